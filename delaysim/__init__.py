@@ -1,0 +1,1 @@
+"""Pest and wildlife population models, from an Excel template to a live workbook."""
