@@ -1,0 +1,55 @@
+"""A sheet or a text file as plain rows of cells, before any of them is given a meaning."""
+
+from dataclasses import dataclass, field
+from datetime import date, datetime, time
+
+from delaysim.errors import Place
+
+EPOCH_1900 = date(1899, 12, 30)
+EPOCH_1904 = date(1904, 1, 1)
+
+
+@dataclass(frozen=True)
+class Unreadable:
+    """A cell that holds an error, or a formula with no stored value."""
+
+    formula: str | None = None
+    error: str | None = None
+
+
+Cell = str | float | bool | date | datetime | time | Unreadable | None
+
+
+@dataclass(frozen=True)
+class Grid:
+    """Rectangular rows; `rows[0][0]` is A1, or the first field of line 1."""
+
+    file: str
+    sheet: str | None
+    rows: list[list[Cell]] = field(repr=False)
+    separator: str | None = None
+    guessed_encoding: str | None = None
+    epoch: date = EPOCH_1900  # the day that a date serial counts from
+
+    def place(self, row: int, column: int | None = None) -> Place:
+        if self.sheet is None:
+            return Place(self.file, None, f"line {row + 1}")
+        spot = f"row {row + 1}" if column is None else f"cell {column_letters(column)}{row + 1}"
+        return Place(self.file, self.sheet, spot)
+
+
+def column_letters(column: int) -> str:
+    before, last = divmod(column, 26)
+    return (column_letters(before - 1) if before else "") + chr(ord("A") + last)
+
+
+def column_index(letters: str) -> int:
+    return sum((ord(letter) - ord("A") + 1) * 26**power for power, letter in enumerate(letters[::-1])) - 1
+
+
+def rectangular(rows: list[list[Cell]]) -> list[list[Cell]]:
+    width = max(map(len, rows), default=0)
+    for row in rows:
+        if len(row) < width:
+            row += [None] * (width - len(row))
+    return rows

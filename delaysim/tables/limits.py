@@ -1,0 +1,30 @@
+"""How large an input may be. Each limit is checked before the memory is taken."""
+
+from delaysim.errors import Place, fault
+
+MB = 1_000_000
+FILE_BYTES = 300 * MB
+TEXT_BYTES = 150 * MB
+TEXT_CELLS = 50_000_000
+TEXT_LINES = 3_000_000
+WORKBOOK_BYTES = 1500 * MB
+SHEET_BYTES = 400 * MB
+SHEET_CELLS = 20_000_000
+COLUMNS = 16_384
+WEATHER_SHEET_ROWS = 1_000_000
+
+WAY_OUT = "Keep only what the run needs, use a values-only workbook (--values), or give the table as Parquet."
+
+
+def check_bytes(place: Place, what: str, size: int, limit: int) -> None:
+    if size > limit:
+        raise fault(place, f"{what} is over the limit of {limit // MB:,} MB. {WAY_OUT}")
+
+
+def check_extent(place: Place, rows: int, columns: int, limit: int) -> None:
+    if rows * max(columns, 1) > limit or columns > COLUMNS:
+        raise fault(
+            place,
+            f"the cells in use span {rows:,} rows and {columns:,} columns, over the limit of {limit:,} cells "
+            f"or {COLUMNS:,} columns. Delete any stray cell far from the table. {WAY_OUT}",
+        )

@@ -1,0 +1,51 @@
+"""The settings with which a user overrides what the readers work out."""
+
+from dataclasses import dataclass
+
+from delaysim.errors import Problems
+from delaysim.tables.values import fold
+
+CHOICES = {
+    "temperature_unit": ("C", "F", "K", "tenths"),
+    "rain_unit": ("mm", "cm", "inch", "tenths"),
+    "date_order": ("day-first", "month-first", "year-first"),
+    "decimal_mark": ("point", "comma"),
+    "long_gaps": ("refuse", "interpolate"),
+    "missing_rain": ("refuse", "zero"),
+}
+_SPELLINGS = {"celsius": "c", "fahrenheit": "f", "kelvin": "k", "in": "inch", "inches": "inch"}
+
+
+@dataclass(frozen=True)
+class ReadOptions:
+    """Each field is a setting of the same name. None means: work it out from the file."""
+
+    temperature_unit: str | None = None
+    rain_unit: str | None = None
+    date_order: str | None = None
+    decimal_mark: str | None = None
+    encoding: str | None = None
+    weather_sheet: str | None = None
+    date_column: str | None = None
+    site_column: str | None = None
+    temperature_column: str | None = None
+    tmin_column: str | None = None
+    tmax_column: str | None = None
+    rain_column: str | None = None
+    max_gap: int = 3
+    long_gaps: str = "refuse"
+    missing_rain: str = "refuse"
+
+    def __post_init__(self) -> None:
+        problems = Problems()
+        for name, choices in CHOICES.items():
+            if (given := getattr(self, name)) is None:
+                continue
+            key = fold(given).strip("° ")
+            if choice := {fold(choice): choice for choice in choices}.get(_SPELLINGS.get(key, key)):
+                object.__setattr__(self, name, choice)
+            else:
+                problems.add(None, f'{name} is "{given}". Use one of: {", ".join(choices)}.')
+        if self.max_gap < 0:
+            problems.add(None, f"max_gap is {self.max_gap}. Use a number of days, 0 or more.")
+        problems.raise_any()

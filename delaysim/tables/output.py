@@ -1,0 +1,169 @@
+"""Writes a file whole or not at all, and never over an input or over a user's edits."""
+
+import errno
+import hashlib
+import os
+import stat
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+import polars as pl
+
+from delaysim.errors import InputError, Place, fault
+
+_REMEMBERED = 5000
+_DISK_FULL = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
+_RUNS_AS_FORMULA = r"^(\s*[=+\-@]|[\t\r])"
+_PLAIN_NUMBER = r"^[+-]?\d+(\.\d+)?$"
+
+
+def check_target(target: Path, inputs: Iterable[Path], force: bool) -> None:
+    """Raises InputError if `target` may not be written, so that a long run need not be wasted."""
+    _check_place(target, inputs)
+    if not force and not _is_ours(target):
+        raise _edited(target)
+
+
+@contextmanager
+def safe_output(target: Path, inputs: Iterable[Path], force: bool) -> Iterator[Path]:
+    """Yields a temporary path to write, which then takes the place of `target`."""
+    inputs = list(inputs)
+    _check_place(target, inputs)
+    real = target.resolve()
+    temporary = real.with_name(f".{real.stem[:40]}-{os.urandom(4).hex()}{target.suffix}")
+    try:
+        temporary.touch(exist_ok=False)
+        yield temporary
+        with temporary.open("rb+") as file:
+            os.fsync(file.fileno())
+        digest = _digest(temporary)
+        # Judged only now: the content may be the same, or the user may have saved meanwhile.
+        _check_place(target, inputs)
+        if not force and not _is_ours(real) and _digest(real) != digest:
+            raise _edited(target)
+        if real.exists():
+            temporary.chmod(stat.S_IMODE(real.stat().st_mode))
+        temporary.replace(real)
+        _remember(digest)
+    except Exception as error:
+        if (plain := _explained(error, target)) is None:
+            raise
+        raise plain from error
+    finally:
+        with suppress(OSError):
+            temporary.unlink()
+
+
+def write_frame(frame: pl.DataFrame, path: Path, suffix: str) -> None:
+    if suffix.lower() not in (".csv", ".parquet"):
+        raise ValueError(f"no table format ends in {suffix}")
+    with path.open("wb") as file:
+        if suffix.lower() == ".parquet":
+            frame.write_parquet(file)
+            return
+        names = _as_text(pl.Series(frame.columns, dtype=pl.String))
+        columns = (_as_text(c) if c.dtype in (pl.String, pl.Categorical, pl.Enum) else c for c in frame)
+        pl.DataFrame([column.alias(name) for column, name in zip(columns, names, strict=True)]).write_csv(
+            file
+        )
+
+
+def _as_text(texts: pl.Series) -> pl.Series:
+    """A leading apostrophe keeps a spreadsheet from running text as a formula."""
+    texts = texts.cast(pl.String)
+    risky = texts.str.contains(_RUNS_AS_FORMULA) & ~texts.str.contains(_PLAIN_NUMBER)
+    return ("'" + texts).zip_with(risky.fill_null(False), texts)
+
+
+def _check_place(target: Path, inputs: Iterable[Path]) -> None:
+    place = Place(str(target))
+    try:
+        real = target.resolve()
+        if not real.parent.is_dir():
+            raise fault(
+                place, f"the folder {target.parent} does not exist. Create it, or choose another name."
+            )
+        if any(
+            real == path.resolve() or (real.exists() and path.exists() and real.samefile(path))
+            for path in inputs
+        ):
+            raise fault(
+                place, "this is an input, and an input is never replaced. Choose another name with -o."
+            )
+        if not os.access(real.parent, os.W_OK):
+            raise fault(place, "you may not write in this folder. Choose another with -o.")
+        if not real.exists():
+            return
+        if not real.is_file():
+            raise fault(place, "this is a folder or a device, not a file. Give a file name with -o.")
+        if not os.access(real, os.W_OK):
+            raise fault(place, "the file is read-only. Make it writable, or choose another name with -o.")
+    except (OSError, RuntimeError) as error:
+        raise fault(place, f"this name cannot be used ({error}). Choose another with -o.") from error
+    for lock in (f"~${real.name}", f".~lock.{real.name}#"):
+        if os.path.lexists(real.with_name(lock)):
+            raise fault(
+                place,
+                "the file is open in Excel or LibreOffice. Close it, or choose another name with -o. "
+                f"If it is not open, delete the leftover file {lock} beside it.",
+            )
+
+
+def _edited(target: Path) -> InputError:
+    return fault(
+        Place(str(target)),
+        "this file exists, and was edited since delaysim wrote it or comes from elsewhere. "
+        "Choose another name with -o, or replace it with --force.",
+    )
+
+
+def _explained(error: BaseException, target: Path) -> Exception | None:
+    """A plain error for a fault of the disk, which libraries wrap in errors of their own."""
+    cause: BaseException | None = error
+    while cause is not None and not isinstance(cause, InputError):
+        number = getattr(cause, "errno", None)
+        if number in _DISK_FULL or any(f"(os error {code})" in str(cause) for code in _DISK_FULL):
+            return OSError(
+                f"{target}: the disk is full, so nothing was written. Free some space and run again."
+            )
+        if number in (errno.EACCES, errno.EPERM, errno.EROFS, errno.EBUSY):
+            return fault(
+                Place(str(target)),
+                "it cannot be written. Close it in Excel or LibreOffice, or choose another name with -o.",
+            )
+        cause = cause.__cause__ or cause.__context__
+    return None
+
+
+def _digest(path: Path) -> str | None:
+    with suppress(OSError), path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
+    return None
+
+
+def _markers() -> Path:
+    from platformdirs import user_cache_dir
+
+    return Path(user_cache_dir("delaysim"), "written")
+
+
+def _is_ours(path: Path) -> bool:
+    """Whether replacing the file would lose nothing of the user's."""
+    if not path.exists() or not path.stat().st_size:
+        return True
+    digest = _digest(path)
+    return digest is not None and os.path.lexists(_markers() / digest)
+
+
+def _remember(digest: str | None) -> None:
+    with suppress(OSError):
+        folder = _markers()
+        folder.mkdir(parents=True, exist_ok=True)
+        (folder / str(digest)).touch()
+        if len(names := os.listdir(folder)) > _REMEMBERED:  # noqa: PTH208 (a Path each would be slow)
+            oldest_first = sorted(
+                (folder / name for name in names), key=lambda marker: marker.stat().st_mtime
+            )
+            for marker in oldest_first[: len(names) - _REMEMBERED * 4 // 5]:
+                marker.unlink()
