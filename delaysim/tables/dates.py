@@ -1,15 +1,15 @@
 """The date and time of each row, from one column or several, in an order that the whole column settles."""
 
-import re
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from datetime import date, timedelta
+from functools import partial
 
 import numpy as np
 import polars as pl
 
-from delaysim.errors import fault
+from delaysim.errors import InputError, fault
 from delaysim.tables import values
 from delaysim.tables.grid import Cell
 from delaysim.tables.options import ReadOptions
@@ -48,12 +48,19 @@ class Dated:
     days: Indices
     seconds: Indices | None
     order: str | None = None  # if it had to be settled
+    kept: Indices | None = None  # which rows of the original table these are, if not all
+
+    def take(self, rows: Indices) -> "Dated":
+        seconds = None if self.seconds is None else self.seconds[rows]
+        return Dated(self.table.take(rows), self.days[rows], seconds, self.order, rows)
 
 
 def find_dates(table: Table, found: Mapping[str, int], stated: int | None) -> DateColumns | None:
     """`found` gives the column of each meaning that the header has."""
     clock = tuple(found[name] for name in ("time", "minute") if name in found and "time" in found)
     single = found.get("date") if stated is None else stated
+    if single is not None and {"year", "month"} <= found.keys() and not _holds_dates(table, single, True):
+        return DateColumns((found["year"], found["month"], found.get("day", single)), clock)
     if single is None:
         for names in (("year", "month", "day"), ("year", "day of year"), ("year", "day")):
             if all(name in found for name in names) and (names != ("year", "day") or "month" not in found):
@@ -71,7 +78,7 @@ def find_dates(table: Table, found: Mapping[str, int], stated: int | None) -> Da
     return DateColumns((single,), () if single in clock else clock)
 
 
-def no_dates(table: Table) -> Exception:
+def no_dates(table: Table) -> InputError:
     return fault(
         table.place,
         f"no column of dates was found among: {listed(table.labels)}. "
@@ -82,9 +89,7 @@ def no_dates(table: Table) -> Exception:
 def _holds_dates(table: Table, column: int, serials: bool) -> bool:
     cells = [cell for cell in table.cells(column, _SAMPLE) if cell is not None]
     if not serials:  # under an unknown header, a number of five digits may be anything
-        texts = (quoted(cell) for cell in cells)
-        if any(re.fullmatch(r'"\d{1,7}([.,]\d+)?"', text) for text in texts):
-            return False
+        cells = [False if 0 < (_number(cell) or 0) < 1e7 else cell for cell in cells]
     return sum(to_stamp(cell) is not None for cell in cells) > len(cells) / 2
 
 
@@ -93,21 +98,21 @@ def read_dates(table: Table, columns: DateColumns, options: ReadOptions) -> Date
     if len(columns.parts) > 1:
         days = _from_parts(table, columns.parts)
     elif (typed := _typed(table, columns.parts[0])) is not None:
-        days = typed.dt.date().to_physical().fill_null(_NO_DAY).to_numpy().astype(np.int64)
+        days = typed.cast(pl.Date).to_physical().fill_null(_NO_DAY).to_numpy().astype(np.int64)
         if typed.dtype != pl.Date:
             seconds = (typed.dt.time().to_physical() // 10**9).fill_null(0).to_numpy()
     else:
         days, seconds, order = _from_cells(table, columns.parts[0], options.date_order)
     if columns.clock and (seconds is None or not seconds.any()):
         seconds = _clock(table, columns.clock)
-    if len(days) and not _EARLIEST <= days.min() <= days.max() <= _LATEST:
-        dated = (days >= _EARLIEST) & (days <= _LATEST)
-        kept = table.without_notes(columns.parts[0], dated, lambda row: _why(table, columns, row, options))
-        table, days, seconds = table.take(kept), days[kept], None if seconds is None else seconds[kept]
-    return Dated(table, days, seconds, order)
+    dated = Dated(table, days, seconds, order)
+    if not len(days) or _EARLIEST <= days.min() <= days.max() <= _LATEST:
+        return dated
+    readable = (days >= _EARLIEST) & (days <= _LATEST)
+    return dated.take(table.without_notes(columns.parts[0], readable, partial(_why, table, columns, options)))
 
 
-def _why(table: Table, columns: DateColumns, row: int, options: ReadOptions) -> str:
+def _why(table: Table, columns: DateColumns, options: ReadOptions, row: int) -> str:
     cells = [table.cell(row, column) for column in columns.parts]
     if len(cells) > 1:
         fields = (f"{table.labels[c]} {quoted(cell)}" for c, cell in zip(columns.parts, cells, strict=True))
@@ -153,7 +158,7 @@ def _from_cells(table: Table, column: int, stated: str | None) -> tuple[Indices,
 
 
 def _settle_order(table: Table, column: int, stamps: dict[Cell, Stamp]) -> str:
-    def complain(cell: Cell, message: str) -> Exception:
+    def complain(cell: Cell, message: str) -> InputError:
         return fault(table.place_of(table.cells(column).index(cell), column), f"{quoted(cell)} {message}")
 
     choose = "--set date_order=day-first or --set date_order=month-first"
@@ -178,7 +183,7 @@ def _settle_order(table: Table, column: int, stamps: dict[Cell, Stamp]) -> str:
             if stamp.day_first != stamp.month_first and not stamp.dotted:
                 raise complain(
                     cell,
-                    f"may mean {stamp.day_first} or {stamp.month_first}, and no date tells. Use {choose}.",
+                    f"may mean {stamp.day_first} or {stamp.month_first}. Use {choose}.",
                 )
     return order
 
@@ -198,7 +203,7 @@ def _check_half_converted(table: Table, column: int, chosen: dict[Cell, date]) -
     ):
         raise fault(
             table.place_of(table.cells(column).index(converted[0]), column),
-            "the dates up to the 12th of each month are dates and the others are text, so the spreadsheet has "
+            "the days up to the 12th of each month are dates and the others text, so the spreadsheet has "
             "probably swapped their day and month. Give the original file, or import its dates as text.",
         )
 

@@ -3,7 +3,7 @@
 import keyword
 import re
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from delaysim.errors import InputError, fault
 from delaysim.tables.dates import DateColumns, find_dates, no_dates
@@ -20,6 +20,7 @@ class Variable:
     column: int
     unit: str | None = None  # None if stated nowhere
     minus_one_is_trace: bool = False
+    suffix: str = ""  # the unit as typed after each number
 
 
 @dataclass(frozen=True)
@@ -61,7 +62,7 @@ def find_layout(table: Table, options: ReadOptions, has_values: Callable[[int], 
     foreign = next((unit for unit in [*units, options.temperature_unit] if unit not in (None, "C")), None)
     for name in TEMPERATURES:  # one header may state the unit for its neighbours
         if name in variables and variables[name].unit is None and foreign:
-            variables[name] = Variable(variables[name].column, foreign)
+            variables[name] = replace(variables[name], unit=foreign)
     if "rain" in variables and variables["rain"].unit is None and foreign:
         variables["rain"] = Variable(variables["rain"].column, UNKNOWN)
     used = {variable.column for name, variable in variables.items() if name not in doubts}
@@ -119,8 +120,14 @@ def _variable(table: Table, column: int, name: str, options: ReadOptions) -> Var
     legend = legend_of(label, table.preamble)
     # In a legend, a lone letter is a unit only between brackets or after a degree sign.
     prose = re.sub(r"(?<=[a-z] )[CFK]\b(?!\))|\d+ ?cm\b", "", re.sub(r"(?i)deg\w* (?=[CFK]\b)", "°", legend))
-    unit = getattr(options, f"{quantity}_unit") or unit_in(label, quantity) or unit_in(prose, quantity)
-    return Variable(column, unit, name == "rain" and bool(re.search(r"-1 (for|voor|=)", legend)))
+    typed = (re.fullmatch(r"[-−\d.,\s]+(\D{1,4})", c) for c in table.cells(column, 5) if isinstance(c, str))
+    suffix = next((found[1] for found in typed if found and unit_in(found[1], quantity)), "")
+    units = [
+        getattr(options, f"{quantity}_unit"),
+        *(unit_in(text, quantity) for text in (suffix, label, prose)),
+    ]
+    minus_one_is_trace = name == "rain" and bool(re.search(r"-1 (for|voor|=)", legend))
+    return Variable(column, next(filter(None, units), None), minus_one_is_trace, suffix)
 
 
 def _two_columns(table: Table, name: str, columns: list[int]) -> InputError:

@@ -11,6 +11,7 @@ WORKBOOK_BYTES = 1500 * MB
 SHEET_BYTES = 400 * MB
 SHEET_CELLS = 20_000_000
 COLUMNS = 16_384
+SITE_ROWS = 10_000_000
 WEATHER_SHEET_ROWS = 1_000_000
 
 WAY_OUT = "Keep only what the run needs, use a values-only workbook (--values), or give the table as Parquet."

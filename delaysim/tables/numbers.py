@@ -9,7 +9,7 @@ import polars as pl
 from numpy.typing import NDArray
 
 from delaysim.tables.grid import Cell, Unreadable
-from delaysim.tables.table import Table, is_figure, raise_some
+from delaysim.tables.table import Table, cells_of, is_figure, raise_some
 from delaysim.tables.values import fold, mark_shown, quoted, reads_either_way, to_number, to_text
 
 Floats = NDArray[np.float64]
@@ -75,8 +75,12 @@ def read_numbers(
     missing: Sequence[float] = MISSING_NUMBERS,
     traces: bool = False,
     below_thousand: bool = False,
+    suffix: str = "",
 ) -> Numbers:
-    """`traces` reads T as 0. `below_thousand` is for quantities in which 1,234 can only be a decimal."""
+    """`traces` reads T as 0, and `suffix` is a unit typed in the cells.
+
+    `below_thousand` is for quantities in which 1,234 can only be a decimal.
+    """
     cells = table.columns[column]
     unreadable: dict[int, str] = {}
     if isinstance(cells, pl.Series) and cells.dtype.is_numeric():
@@ -84,6 +88,8 @@ def read_numbers(
     elif set(map(type, cells := table.cells(column))) <= {float, int, type(None)}:
         values = np.array(cells, dtype=np.float64)
     else:
+        if suffix:
+            cells = [cell.removesuffix(suffix) if isinstance(cell, str) else cell for cell in cells]
         texts = {cell for cell in cells if isinstance(cell, str)}
         mark = decimal_mark or (None if below_thousand else _decimal_mark(table, texts))
         known = {text: _read(text, mark, traces, below_thousand) for text in texts}
@@ -92,9 +98,11 @@ def read_numbers(
         values = np.array([None if isinstance(result, str) else result for result in results], np.float64)
     # The marks all lie far from zero, so most columns need no search.
     if len(values) and not (values.min() > -98 and values.max() < 98):
-        for row in np.flatnonzero(np.isinf(values)).tolist():
-            unreadable[row] = f'"{values[row]}" is not a finite number. Correct it, or leave it blank.'
-        values = np.where(np.isin(values.round(3), missing) | np.isinf(values), np.nan, values)
+        absurd = np.abs(values) > 1e100
+        for row in np.flatnonzero(absurd).tolist():
+            unreadable[row] = f'"{values[row]:g}" is far too large. Correct it, or leave it blank.'
+        values = np.where(absurd, np.nan, values)
+        values[np.isin(values.round(3), missing)] = np.nan
     return Numbers(values, unreadable)
 
 
@@ -103,17 +111,24 @@ def strict_numbers(
 ) -> Floats:
     """For tables of which every row is used."""
     numbers = read_numbers(table, column, decimal_mark, below_thousand=below_thousand)
-    raise_some(f"{table.place_of(row, column)}: {why}" for row, why in numbers.unreadable.items())
+    label = table.labels[column] and f"{table.labels[column]}: "
+    raise_some(f"{table.place_of(row, column)}: {label}{why}" for row, why in numbers.unreadable.items())
     return numbers.values
 
 
 def read_texts(table: Table, column: int) -> pl.Series:
     cells = table.columns[column]
-    if isinstance(cells, pl.Series) and (
-        cells.dtype.is_integer() or cells.dtype in (pl.Categorical, pl.Enum)
-    ):
-        return cells.cast(pl.String)
-    cells = table.cells(column)
+    return as_texts(cells) if isinstance(cells, pl.Series) else _cell_texts(cells)
+
+
+def as_texts(column: pl.Series) -> pl.Series:
+    if column.dtype.is_integer() or column.dtype in (pl.String, pl.Categorical, pl.Enum):
+        texts = column.cast(pl.String).str.strip_chars()
+        return texts.set(texts == "", None) if (texts == "").any() else texts
+    return _cell_texts(cells_of(column))
+
+
+def _cell_texts(cells: Sequence[Cell]) -> pl.Series:
     texts = {cell: None if isinstance(cell, Unreadable) else to_text(cell) or None for cell in set(cells)}
     return pl.Series([texts[cell] for cell in cells], dtype=pl.String)
 

@@ -1,6 +1,6 @@
 """The rows of a weather table as arrays in °C and mm, and one site's rows as days."""
 
-from collections.abc import Iterable
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -12,7 +12,7 @@ from delaysim.tables.layout import Variable
 from delaysim.tables.numbers import MISSING_NUMBERS, Floats, Numbers, read_numbers
 from delaysim.tables.options import ReadOptions
 from delaysim.tables.table import Indices
-from delaysim.tables.units import BOUNDS, TEMPERATURES, UNBOUNDED, convert, rounded
+from delaysim.tables.units import BOUNDS, TEMPERATURES, UNBOUNDED, convert, likely_unit, rounded
 from delaysim.tables.values import quoted
 
 _HIGH_MARKS = (999.9, 9999.0, 9999.9, 99999.0, 32767.0)
@@ -34,10 +34,15 @@ class Readings:
     """Dated rows, of which each variable is parsed when it is first needed."""
 
     dated: Dated
+    sites: Indices  # the number of each row's site, never decreasing
     variables: dict[str, Variable]
     options: ReadOptions
     sub_daily: bool
     _parsed: dict[str, Numbers] = field(default_factory=dict, init=False)
+    _apparent: dict[str, str | None] = field(default_factory=dict, init=False)
+
+    def rows_of(self, site: int) -> Indices:
+        return np.arange(*np.searchsorted(self.sites, [site, site + 1]))
 
     def place_of(self, row: int, name: str) -> Place:
         return self.dated.table.place_of(row, self.variables[name].column)
@@ -60,6 +65,7 @@ class Readings:
                 missing=missing,
                 traces=name.endswith("rain"),
                 below_thousand=name in TEMPERATURES,
+                suffix=variable.suffix,
             )
             values = numbers.values
             if variable.minus_one_is_trace:
@@ -67,12 +73,22 @@ class Readings:
             self._parsed[name] = Numbers(convert(values, variable.unit), numbers.unreadable)
         return self._parsed[name]
 
-    def irregular(self, names: Iterable[str], starts: Indices) -> NDArray[np.bool_]:
+    def apparent_unit(self, name: str) -> str | None:
+        """The unit that temperatures with no stated one look to be in, taking all sites together."""
+        if name not in self._apparent:
+            values, unit = self.numbers(name).values, self.variables[name].unit
+            suspect = (
+                name in TEMPERATURES and unit is None and np.fmax.reduce(values) > BOUNDS[name].rarely_above
+            )
+            self._apparent[name] = likely_unit(values, name, labelled_celsius=False) if suspect else None
+        return self._apparent[name]
+
+    def irregular(self, names: Sequence[str], starts: Indices) -> NDArray[np.bool_]:
         """For sites whose rows begin at `starts`: has any a gap, a doubt or a value worth a remark?"""
         days = self.dated.days
         odd = np.empty(len(days), dtype=np.bool_)
         np.not_equal(days[1:], days[:-1] + 1, out=odd[1:])
-        odd[starts] = self.sub_daily
+        odd[starts] = self.sub_daily or any(map(self.apparent_unit, names))
         values = {name: self.numbers(name).values for name in names}
         for name, column in values.items():
             bounds = BOUNDS.get(name, UNBOUNDED)
@@ -143,6 +159,5 @@ def _impossible(name: str, value: float) -> str:
 def _aggregate(name: str, values: Floats, starts: Indices, counts: Indices) -> Floats:
     if name in ("tmin", "tmax"):
         return (np.minimum if name == "tmin" else np.maximum).reduceat(values, starts)
-    with np.errstate(over="ignore"):
-        totals = np.add.reduceat(values, starts)
+    totals = np.add.reduceat(values, starts)
     return rounded(totals if name in ("rain", "unconverted_rain") else totals / counts)

@@ -209,18 +209,20 @@ class _Builder:
         unit = self.readings.variables[name].unit
         values = self.readings.numbers(name).values[self.rows]
         ordinary = not ((values > BOUNDS[name].rarely_above) | (values < BOUNDS[name].rarely_below)).any()
-        if ordinary or self.readings.options.temperature_unit or unit not in (None, "C"):
+        apparent = self.readings.apparent_unit(name)
+        if (ordinary and not apparent) or self.readings.options.temperature_unit or unit not in (None, "C"):
             return
         days = self.readings.dated.days[self.rows]
-        overall = likely_unit(values, name, unit == "C")
+        overall = apparent or likely_unit(values, name, unit == "C")
 
         def check(first: int, last: int) -> None:
             if likely := overall or likely_unit(values[(days >= first) & (days <= last)], name, unit == "C"):
-                raise self._wrong_unit(name, int(self.rows[np.nanargmax(np.abs(values))]), likely)
+                raise self._wrong_unit(name, likely)
 
         self.audit.unit_checks.append(check)
 
-    def _wrong_unit(self, name: str, row: int, likely: str) -> InputError:
+    def _wrong_unit(self, name: str, likely: str) -> InputError:
+        row = int(np.nanargmax(np.abs(self.readings.numbers(name).values)))
         rain = self.readings.variables.get("rain")
         rain_unit = {"F": "inch", "tenths": "tenths"}.get(likely) if rain and rain.unit is None else None
         return fault(

@@ -1,6 +1,7 @@
 """Trapping records, field observations and laboratory data."""
 
 import re
+from collections.abc import Sequence
 from pathlib import Path
 
 import numpy as np
@@ -13,7 +14,7 @@ from delaysim.tables.layout import best_columns
 from delaysim.tables.numbers import Floats, holds_values, is_numeric, read_numbers, read_texts, strict_numbers
 from delaysim.tables.options import ReadOptions
 from delaysim.tables.sources import open_table
-from delaysim.tables.table import Table, listed, raise_some
+from delaysim.tables.table import Recogniser, Table, listed, raise_some
 from delaysim.tables.units import convert, likely_unit, unit_name
 from delaysim.tables.values import fold, quoted
 from delaysim.tables.vocabulary import Meaning, meaning_of, unit_in, without_unit
@@ -50,7 +51,7 @@ _DAYS_PER_UNIT = {
 
 def read_trapping(source: Path | Grid, options: ReadOptions) -> pl.DataFrame:
     """`day`, `caught` and `place`, from the first two columns unless the header says otherwise."""
-    table = open_table(source, options, _trapping_meaning, ("trapping", "piegeage"), header_optional=True)
+    table = _only_table(source, options, _trapping_meaning, ("trapping", "piegeage"), header_optional=True)
     columns = [c for c, label in enumerate(table.labels) if label or holds_values(table, c)]
     meanings = [_trapping_meaning(label) for label in table.labels]
     if "day" in meanings and "caught" in meanings:
@@ -70,7 +71,7 @@ def read_trapping(source: Path | Grid, options: ReadOptions) -> pl.DataFrame:
 
 def read_observations(source: Path | Grid, options: ReadOptions) -> pl.DataFrame:
     """`date` or `day`, `site` and `trap` if present, the other columns under their own headers, `place`."""
-    table = open_table(
+    table = _only_table(
         source, options, _observation_meaning, ("observations", "osservazioni", "beobachtungen")
     )
     found = {name: columns[0] for name, columns in best_columns(list(map(meaning_of, table.labels))).items()}
@@ -78,7 +79,7 @@ def read_observations(source: Path | Grid, options: ReadOptions) -> pl.DataFrame
     stated = table.named(options.date_column) if options.date_column else None
     if dates := find_dates(table, found, stated):
         dated = read_dates(table, dates, options)
-        table, used = dated.table, {*dates.parts, *dates.clock}
+        table, used = dated.table, {*dates.parts, *dates.clock, found.get("day")}
         series = [pl.Series("date", dated.days.astype(np.int32)).cast(pl.Date)]
     elif "day" in found:
         table, days = _keyed(table, found["day"], options, "day")
@@ -119,7 +120,7 @@ def read_observations(source: Path | Grid, options: ReadOptions) -> pl.DataFrame
 
 def read_lab(source: Path | Grid, options: ReadOptions) -> pl.DataFrame:
     """`stage`, `temperature` in °C, whichever measurements the table has, and `place`."""
-    table = open_table(
+    table = _only_table(
         source, options, _lab_meaning, ("lab", "laboratory", "laboratoire", "laboratorio", "labor")
     )
     found = _lab_columns(table, options)
@@ -157,6 +158,19 @@ def read_lab(source: Path | Grid, options: ReadOptions) -> pl.DataFrame:
             _places(table),
         ]
     )
+
+
+def _only_table(
+    source: Path | Grid,
+    options: ReadOptions,
+    recognise: Recogniser,
+    sheet_names: Sequence[str],
+    header_optional: bool = False,
+) -> Table:
+    table = open_table(source, options, recognise, sheet_names, header_optional=header_optional)
+    if table.second_table:
+        raise fault(table.second_table, "a second table starts here. Put all rows under one header.")
+    return table
 
 
 def _trapping_meaning(label: str) -> str | None:

@@ -1,90 +1,84 @@
 """The sites of a weather table: their names, and which rows are whose."""
 
 from collections import Counter
-from dataclasses import dataclass
-from functools import cached_property
+from collections.abc import Callable
 
 import numpy as np
 import polars as pl
 
 from delaysim.errors import Place, fault, suggestion
-from delaysim.tables.layout import Layout
-from delaysim.tables.numbers import read_texts
-from delaysim.tables.table import Indices, Table, frame_table, listed
+from delaysim.tables.numbers import as_texts
+from delaysim.tables.table import Indices, listed
 from delaysim.tables.values import fold
 
 
-@dataclass(frozen=True)
-class Runs:
-    """Stretches of consecutive rows of one site."""
-
-    codes: list[str]
-    starts: Indices
-    lengths: Indices
-
-
-def site_runs(table: Table, column: int) -> Runs:
-    cells = table.columns[column]
-    runs = (cells if isinstance(cells, pl.Series) else read_texts(table, column)).rle().struct.unnest()
-    lengths = runs["len"].to_numpy().astype(np.int64)
-    starts = np.cumsum(lengths) - lengths
-    codes = read_texts(frame_table(runs.select("value"), table.place), 0)
-    if codes.null_count():
-        if codes.drop_nulls().n_unique() != 1:
-            raise fault(
-                table.place_of(starts[codes.is_null().arg_max()], column),
-                "the site is missing, and the table has several. Give every row its site.",
-            )
-        codes = codes.fill_null(codes.drop_nulls()[0])
-    return Runs(codes.to_list(), starts, lengths)
-
-
-def site_names(table: Table, layout: Layout, runs: Runs) -> dict[str, str]:
-    """Each site's name by its code, in the order of the file."""
-    if layout.site_name is None:
-        return {code: code for code in runs.codes}
-    names = read_texts(table.take(runs.starts, only=layout.site_name), 0)
-    return {code: name or code for code, name in zip(runs.codes, names, strict=True)}
-
-
-def rows_by_site(runs: Runs) -> dict[str, Indices]:
-    numbers = {code: number for number, code in enumerate(dict.fromkeys(runs.codes))}
-    of_row = np.repeat([numbers[code] for code in runs.codes], runs.lengths)
-    groups = np.split(np.argsort(of_row, kind="stable"), np.cumsum(np.bincount(of_row))[:-1])
-    return dict(zip(numbers, groups, strict=True))
+def census(rows: pl.LazyFrame) -> pl.DataFrame:
+    """From a `code` and a `name` per row, each code's name, count of rows, and first and last row."""
+    row = pl.col("row").cast(pl.Int64)
+    groups = rows.with_row_index("row").group_by(pl.exclude("row"))
+    return groups.agg(rows=pl.len().cast(pl.Int64), first=row.min(), last=row.max()).collect(
+        engine="streaming"
+    )
 
 
 class Sites:
-    def __init__(self, names: dict[str, str], place: Place) -> None:
-        uses = Counter(names.values())
-        self.names = {code: name if uses[name] == 1 else f"{name} ({code})" for code, name in names.items()}
+    """Numbered in the order in which they first appear."""
+
+    def __init__(self, counted: pl.DataFrame, place: Place, place_of: Callable[[int], Place]) -> None:
+        counted = counted.sort("first")
+        codes = as_texts(counted["code"])
+        if codes.null_count() and codes.drop_nulls().n_unique() != 1:
+            raise fault(
+                place_of(counted["first"].filter(codes.is_null())[0]),
+                "the site is missing, and the table has several. Give every row its site.",
+            )
+        codes = codes.fill_null(codes.drop_nulls()[0])
+        sites = (
+            counted.with_columns(code=codes, name=as_texts(counted.get_column("name", default=codes)))
+            .group_by("code", maintain_order=True)
+            .agg(pl.col("name").drop_nulls().first(), pl.sum("rows"), pl.min("first"), pl.max("last"))
+        )
+        names = sites["name"].fill_null(sites["code"]).to_list()
+        uses = Counter(names)
+        self.codes: list[str] = sites["code"].to_list()
+        self.names = [
+            n if uses[n] == 1 else f"{n} ({code})" for n, code in zip(names, self.codes, strict=True)
+        ]
+        self.rows: Indices = sites["rows"].to_numpy()
+        self.are_consecutive = bool((sites["last"] - sites["first"] + 1 == sites["rows"]).all())
         self._place = place
 
-    @cached_property
-    def _codes(self) -> dict[str, str]:
-        return {name: code for code, name in self.names.items()}
+    def numbers(self, column: pl.Series) -> Indices:
+        """The number of each row's site. A blank is the only site there is."""
+        return as_texts(column).cast(pl.Enum(self.codes)).to_physical().fill_null(0).cast(pl.Int64).to_numpy()
 
-    def code_of(self, site: str | None) -> str:
-        """The code of the site that a user chose by its name or its code."""
-        names = list(self.names.values())
+    def chosen(self, site: str | None) -> int:
+        """The number of the site that a user chose by its name or its code."""
+        names = self.names
         if site is None:
             if len(names) == 1:
-                return next(iter(self.names))
+                return 0
             example = names[0] if names[0].isalnum() else f'"{names[0]}"'
             raise fault(
                 self._place,
                 f"there are {len(names):,} sites: {listed(names)}. Choose one: --set site={example}",
             )
-        if site in self._codes or site in self.names:
-            return self._codes.get(site, site)
+        for known in (names, self.codes):
+            if site in known:
+                return known.index(site)
         wanted = fold(site).lstrip("0")
-        found = [
-            c for c, name in self.names.items() if wanted in (fold(c).lstrip("0"), fold(name).lstrip("0"))
-        ]
+        found = {
+            n for known in (names, self.codes) for n, s in enumerate(known) if fold(s).lstrip("0") == wanted
+        }
         if len(found) == 1:
-            return found[0]
+            return found.pop()
         raise fault(
             self._place,
             f'there is no site "{site}".{suggestion(site, names[:2000])} '
             f"Choose one with --set site=NAME: {listed(names)}.",
         )
+
+
+def starts_of(numbers: Indices) -> Indices:
+    """Where each run of equal numbers begins."""
+    return np.concatenate([[0], np.flatnonzero(numbers[1:] != numbers[:-1]) + 1])

@@ -17,11 +17,10 @@ def open_table(
     options: ReadOptions,
     recognise: Recogniser,
     sheet_names: Sequence[str],
-    *,
-    is_weather: bool = False,
+    stated: str | None = None,
     header_optional: bool = False,
 ) -> Table:
-    """In a workbook, takes the sheet with one of `sheet_names`, or else the only one with such a table."""
+    """In a workbook, takes the `stated` sheet, one of `sheet_names`, or else the only one with a table."""
     if isinstance(source, Grid):
         return find_table(source, recognise, header_optional)
     if is_parquet(source):
@@ -31,7 +30,6 @@ def open_table(
         return file.head
     sheets, place = read_sheets(source, options.encoding), Place(source.name)
     by_name = {fold(name): name for name in sheets}
-    stated = options.weather_sheet if is_weather else None
     if stated and fold(stated) not in by_name and len(sheets) > 1:
         raise fault(
             place,
@@ -44,10 +42,12 @@ def open_table(
     tables = _tables(sheets, recognise, header_optional)
     if len(tables) == 1:
         return next(iter(tables.values()))
-    remedy = (
-        "Choose one: --set weather_sheet=NAME" if is_weather else f'Name the right one "{sheet_names[0]}"'
+    setting = " or choose it: --set weather_sheet=NAME" if "weather" in sheet_names else ""
+    raise fault(
+        place,
+        f"it is not clear which sheet to read: {listed(tables or sheets)}. "
+        f'Name the right one "{sheet_names[0]}"{setting}.',
     )
-    raise fault(place, f"it is not clear which sheet to read: {listed(tables or sheets)}. {remedy}.")
 
 
 def _tables(sheets: Mapping[str, Grid], recognise: Recogniser, header_optional: bool) -> dict[str, Table]:

@@ -38,7 +38,7 @@ class Table:
     origins: Indices = field(repr=False)  # where each row stands in the source
     grid: Grid | None = None
     preamble: list[str] = field(default_factory=list)
-    remarks: list[str] = field(default_factory=list)
+    second_table: Place | None = None  # where another table starts, below this one
 
     def __len__(self) -> int:
         return len(self.origins)
@@ -59,18 +59,14 @@ class Table:
 
     def cells(self, column: int, limit: int | None = None) -> Sequence[Cell]:
         cells = self.columns[column][:limit]
-        if not isinstance(cells, pl.Series):
-            return cells
-        if cells.dtype.is_numeric():
-            return cells.cast(pl.Float64).fill_nan(None).to_list()
-        if cells.dtype in (pl.String, pl.Categorical, pl.Enum):
-            return cells.cast(pl.String).str.strip_chars().replace("", None).to_list()
-        if cells.dtype in (pl.Date, pl.Datetime, pl.Time, pl.Boolean):
-            return cells.to_list()
-        return [None] * len(cells)
+        return cells_of(cells) if isinstance(cells, pl.Series) else cells
 
     def cell(self, row: int, column: int) -> Cell:
-        return self.take(np.array([row]), only=column).cells(0)[0]
+        cells = self.columns[column]
+        return self.take(np.array([row]), column).cells(0)[0] if isinstance(cells, pl.Series) else cells[row]
+
+    def row(self, row: int) -> list[Cell]:
+        return [self.cell(row, column) for column in range(len(self.labels))]
 
     def take(self, rows: Indices, only: int | None = None) -> "Table":
         picks = rows.tolist() if self.grid else []
@@ -101,27 +97,43 @@ class Table:
         problems = (
             f"{self.place_of(row, key)}: {why(row)}"
             for row in np.flatnonzero(~keyed).tolist()
-            if not self._is_note(row, key, below=len(kept) > 0 and row > kept[-1])
+            if not self._is_note(row, key, last=kept[-1] if len(kept) else len(self))
         )
         raise_some(problems)
         return kept
 
-    def _is_note(self, row: int, key: int, below: bool) -> bool:
-        cells = [self.cell(row, column) for column in range(len(self.labels))]
+    def _is_note(self, row: int, key: int, last: int) -> bool:
+        cells = self.row(row)
         if not any(is_figure(cell) for column, cell in enumerate(cells) if column != key):
             return True
         first = next(cell for cell in cells if cell is not None)
         if any(isinstance(cell, str) and _SUMMARY.match(fold(cell)) for cell in (first, cells[key])):
             return True
-        text = cells[key]
-        is_prose = isinstance(text, str) and (":" in text[:20] or not re.search(r"\d", text))
-        apart = below and self.origins[row] > self.origins[row - 1] + 1
-        return bool(below and isinstance(first, str) and not first[0].isdigit() and (is_prose or apart))
+        if row < last or not isinstance(first, str) or first[:1].isdigit():
+            return False
+        apart = self.origins[row] > self.origins[last] + row - last
+        shorter = sum(cell is not None for cell in cells) < sum(cell is not None for cell in self.row(last))
+        return bool(apart or ":" in first or (shorter and len(first.split()) > 1))
+
+
+def cells_of(column: pl.Series) -> Sequence[Cell]:
+    if column.dtype.is_numeric():
+        return column.cast(pl.Float64).fill_nan(None).to_list()
+    if column.dtype in (pl.String, pl.Categorical, pl.Enum):
+        return column.cast(pl.String).str.strip_chars().replace("", None).to_list()
+    if column.dtype == pl.Datetime:
+        column = column.dt.replace_time_zone(None)
+    if column.dtype in (pl.Date, pl.Datetime):  # Python has no dates as far off as Polars has
+        within = column.dt.date().to_physical().is_between(-700_000, 2_900_000)
+        return pl.select(pl.when(within).then(column)).to_series().to_list()
+    return column.to_list() if column.dtype in (pl.Time, pl.Boolean) else [None] * len(column)
 
 
 def listed(names: Iterable[str], most: int = 25) -> str:
-    names = [quoted(name)[1:-1] for name in names if name]
-    return ", ".join(names[:most]) + (f" and {len(names) - most:,} more" if len(names) > most else "")
+    names = list(filter(None, names))
+    return ", ".join(quoted(name)[1:-1] for name in names[:most]) + (
+        f" and {len(names) - most:,} more" if len(names) > most else ""
+    )
 
 
 def raise_some(problems: Iterable[str], most: int = 10) -> None:
@@ -151,12 +163,10 @@ def find_table(grid: Grid, recognise: Recogniser, header_optional: bool = False)
         raise fault(place, "there is no table here: it is empty.")
     width = len(rows[0]) if rows else 0
     labels, start = ([""] * width, 0) if header is None else _labels(rows, header)
-    origins, remarks = _body(grid, header, start, recognise)
+    origins, second_table = _body(grid, header, start, recognise)
     columns = list(zip(*(rows[row] for row in origins), strict=True)) or [()] * width
     preamble = [" ".join(cell for cell in row if isinstance(cell, str))[:500] for row in rows[: header or 0]]
-    if grid.guessed_encoding:
-        remarks.append(f"text read as {grid.guessed_encoding} (--set encoding=... for another)")
-    table = Table(place, labels, columns, np.array(origins, dtype=np.int64), grid, preamble, remarks)
+    table = Table(place, labels, columns, np.array(origins, dtype=np.int64), grid, preamble, second_table)
     if header is not None and grid.separator in (",", " "):
         _check_field_counts(table, grid.separator)
     return table
@@ -218,7 +228,9 @@ def _labels(rows: list[list[Cell]], header: int) -> tuple[list[str], int]:
     return labels, start
 
 
-def _body(grid: Grid, header: int | None, start: int, recognise: Recogniser) -> tuple[list[int], list[str]]:
+def _body(
+    grid: Grid, header: int | None, start: int, recognise: Recogniser
+) -> tuple[list[int], Place | None]:
     names = None if header is None else grid.rows[header]
     origins: list[int] = []
     for index, row in enumerate(grid.rows[start:], start):
@@ -230,12 +242,14 @@ def _body(grid: Grid, header: int | None, start: int, recognise: Recogniser) -> 
                 continue
             last = next(cell for cell in reversed(row) if cell is not None)
             is_words = not (isinstance(last, str) and last[:1].isdigit()) and not any(map(is_figure, row))
-            if is_words and origins and (_score(row, recognise) or 0) > 1:
-                if names and list(map(fold, map(_label, row))) == list(map(fold, map(_label, names))):
+            if is_words and origins and names:
+                if [fold(_label(cell)) for cell in row] == [fold(_label(cell)) for cell in names]:
                     continue
-                return origins, [f"a second table, from {grid.place(index).spot}, was not read"]
+                is_header = (row[0] == names[0] and any(row[1:])) or (_score(row, recognise) or 0) > 1
+                if is_header and any(any(map(is_figure, below)) for below in grid.rows[index : index + 4]):
+                    return origins, grid.place(index)
         origins.append(index)
-    return origins, []
+    return origins, None
 
 
 def _check_field_counts(table: Table, separator: str) -> None:
@@ -247,6 +261,6 @@ def _check_field_counts(table: Table, separator: str) -> None:
         suspects |= {row for row, cell in enumerate(table.columns[width - 1]) if cell is None}
         remedy = "Write NA for a missing value, or save the file with semicolons or tabs."
     for row in sorted(suspects):
-        cells = [cell for column in range(len(table.labels)) if (cell := table.cell(row, column)) is not None]
+        cells = [cell for cell in table.row(row) if cell is not None]
         if len(cells) > 1 and sum(map(is_figure, cells)) > len(cells) / 2:
             raise fault(table.place_of(row), f"the fields do not match the {width} column names. {remedy}")

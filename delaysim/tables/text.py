@@ -29,6 +29,11 @@ def read_text(data: bytes, name: str, encoding: str | None) -> Grid:
     place = Place(name)
     text, guessed = _decode(data, place, encoding)
     text = text.replace("\r\n", "\n").replace("\r", "\n").rstrip("\0\x1a")
+    if 0 < text.count("\0") < 4:
+        line = text.count("\n", 0, text.index("\0")) + 1
+        raise fault(
+            Place(name, None, f"line {line}"), "the line is damaged by a NUL character. Type it again."
+        )
     if "\0" in text or re.match(r"\s*<(\?xml|!doctype|html|table)|%PDF", text[:200], re.IGNORECASE):
         raise fault(place, "this is not a table or a workbook that can be read. Save it as xlsx or csv.")
     if declared := re.match(r'"?sep=(.)"?.*', text):
@@ -80,7 +85,16 @@ def _decode(data: bytes, place: Place, stated: str | None) -> tuple[str, str | N
             raise fault(
                 place, f"the file is not {encoding} text. Save it as CSV UTF-8, or correct --set encoding=..."
             ) from None
-    return data.decode("cp1252", errors="replace"), "Windows-1252"
+    # Byte by byte, so that the UTF-8 part of a file pieced together from two sources survives.
+    return data.decode("utf-8", errors="delaysim-cp1252"), "Windows-1252"
+
+
+def _as_cp1252(error: UnicodeError) -> tuple[str, int]:
+    assert isinstance(error, UnicodeDecodeError)
+    return error.object[error.start : error.end].decode("cp1252", errors="replace"), error.end
+
+
+codecs.register_error("delaysim-cp1252", _as_cp1252)
 
 
 def _find_separator(text: str) -> str:

@@ -47,16 +47,14 @@ def unit_name(unit: str, name: str) -> str:
 
 def rounded(values: Floats) -> Floats:
     """Without the noise of arithmetic, so that a workbook's 15 digits hold the very same number."""
-    with np.errstate(over="ignore"):
-        return np.where(np.abs(values) < 1e5, values.round(10), values)
+    return np.where(np.abs(values) < 1e5, values.round(10), values)
 
 
 def convert(values: Floats, unit: str | None) -> Floats:
     if unit not in _OFFSET_AND_SCALE:
         return values
     offset, scale = _OFFSET_AND_SCALE[unit]
-    with np.errstate(over="ignore"):
-        return rounded((values - offset) * scale)
+    return rounded((values - offset) * scale)
 
 
 def likely_unit(values: Floats, name: str, labelled_celsius: bool) -> str | None:

@@ -13,6 +13,7 @@ FIRST_YEAR, LAST_YEAR = 1600, 2400
 
 _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200c\u200d\u200e\u200f\u2060\u00ad"))
 _DASHES = dict.fromkeys(map(ord, "−–—‐‑‒"), "-")
+_FULL_WIDTH = {code + 0xFEE0: chr(code) for code in range(0x21, 0x7F)}
 _PLAIN = re.compile(r"[+-]?(\d+[.,]?\d*|[.,]\d+)([eE][+-]?\d+)?")
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}([ '’.,])\d{3}(\1\d{3})*(?:(?!\1)[.,]\d*)?")
 _EITHER_WAY = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
@@ -132,7 +133,7 @@ def mark_shown(text: str) -> str | None:
 
 def _bare(text: str) -> str:
     # A leading apostrophe is how a spreadsheet user marks a number as text.
-    return tidy(text).translate(_DASHES).removeprefix("'")
+    return tidy(text).translate(_DASHES).translate(_FULL_WIDTH).removeprefix("'")
 
 
 def _digits(text: str, decimal_mark: str | None) -> str | None:
@@ -183,6 +184,8 @@ def not_a_date(cell: Cell) -> str:
 
 def to_stamp(cell: Cell, epoch: date = EPOCH_1900) -> Stamp | None:
     """Every way to read a cell as a date, or None if there is none."""
+    if isinstance(cell, datetime) and cell.microsecond >= 500_000 and cell.year <= LAST_YEAR:
+        cell += timedelta(seconds=1)  # hours added up in a sheet can fall just short of midnight
     if isinstance(cell, date):
         seconds = to_seconds(cell) if isinstance(cell, datetime) else 0
         return _certain(calendar_date(cell.year, cell.month, cell.day), seconds or 0)

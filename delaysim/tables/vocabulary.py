@@ -79,7 +79,9 @@ _COMPOUND = re.compile(
     r"(?=te?)|(?=mittel|niederschlag|minimum|maximum|summe))(.+)"
 )
 
-_TENTHS = r"\b0[.,]1(?!\d)|\b1/10\b|\btenths?\b|\bdixiemes?\b|\bdecimi\b|\bzehntel\b"
+_TENTHS = r"\b0[.,]1(?!\d)|\b1/10\b|\btenths?\b|\bdixiemes?\b|\bdecimi\b|\bzehntel\b|[*×] ?10\b|\bx ?10\b"
+_OTHER_SCALE = r"\b0[.,]01\b|\b1/100\b|hundredths|(mm|in) ?/ ?(s|min|h|hr|hour)\b|[(\[](m|m/day|kg.*s.*)[)\]]"
+_NEAR_GROUND = r"(?<!\d)\d\d? ?cm\b"
 # One stray character may stand for a degree sign that came through the wrong code page.
 _DEGREES = r"(?:\b(?:deg(?:ree|re)?s?|grad(?:en|i)?)\.? ?|[^\x00-\x7f]{1,2} ?|\b)"
 _UNITS = {
@@ -95,6 +97,7 @@ _UNITS = {
     },
 }
 _BRACKETS = re.compile(r"[(\[{]([^)\]}]*)[)\]}]?")
+_LEGEND_ENTRY = re.compile(r"[#\s]*(?:[\d-]+\s+)?(\w+)(?:\s*[:=]|\s)\s*(\S.*)")
 _ANY_UNIT = re.compile(
     "|".join([_TENTHS, *(p for units in _UNITS.values() for p in units.values()), r"/ ?(?:day|d|jour|j)\b"])
 )
@@ -111,16 +114,22 @@ def meaning_of(label: str) -> Meaning | None:
         return None
     text = fold(label)
     aside = set(re.findall("[a-z]+", " ".join(_BRACKETS.findall(text))))
-    if aside & _DECOYS:
+    if aside & _DECOYS or re.search(_NEAR_GROUND, text.replace("0.1", "")):
         return None
-    bare = re.sub(r"\b(?:gmt|utc) ?[+\d][\d:]*|\b(?:ces?t|mes?z|gmt)\b", "", _BRACKETS.sub(" ", text))
+    bare = re.sub(
+        r"\b(?:gmt|utc) ?[+\d][\d:]*|\b(?:ces?t|mes?z|gmt)\b|^ch:? ?\d+", "", _BRACKETS.sub(" ", text)
+    )
     unitless = _ANY_UNIT.sub(" ", bare)
     if not aside & _ANY_STATISTIC:
         for form in (bare, unitless):
             if found := _RANKED.get(re.sub("[^a-z0-9]", "", form)):
                 return Meaning(*found)
-    spaced = _BRACKETS.sub(" ", fold(re.sub("(?<=[a-z])(?=[A-Z])", " ", label)))
+    spaced = _BRACKETS.sub(" ", _spaced(label))
     return _by_words(unitless, aside) or _by_words(_ANY_UNIT.sub(" ", spaced), aside)
+
+
+def _spaced(label: str) -> str:
+    return fold(re.sub("(?<=[a-z])(?=[A-Z])", " ", label))
 
 
 def _by_words(text: str, aside: set[str]) -> Meaning | None:
@@ -153,20 +162,22 @@ def is_qualifier(label: str) -> bool:
 
 def unit_in(text: str, quantity: str) -> str | None:
     """The unit of "temperature" or "rain" that a header or a line of a legend states."""
-    text = fold(html.unescape(text[:400]))
+    if not text:
+        return None
+    text = _spaced(html.unescape(text[:400]))
     found = [(hit.start(), unit) for unit, form in _UNITS[quantity].items() if (hit := re.search(form, text))]
     unit = min(found)[1] if found else None
     if re.search(_TENTHS, text):
         return "tenths" if unit in (None, "C", "mm") else "unknown"
-    if unit is None and quantity == "rain" and re.search(r"[(\[](m|m/day|kg.*s.*|mm/s)[)\]]", text):
+    if quantity == "rain" and re.search(_OTHER_SCALE, text):
         return "unknown"
     return unit
 
 
 def legend_of(label: str, preamble: list[str]) -> str:
     """What the lines above the table say of a column, as in "TG : mean temperature in 0.1 °C"."""
-    entry = re.compile(rf"[#\s]*(?:[\d-]+\s+)?{re.escape(label)}(?:\s*[:=]|\s)\s*(\S.*)", re.IGNORECASE)
-    return next((found[1] for line in preamble if (found := entry.match(line))), "")
+    entries = filter(None, map(_LEGEND_ENTRY.match, preamble))
+    return next((entry[2] for entry in entries if entry[1].casefold() == label.casefold()), "")
 
 
 def speaks_of_rain(text: str) -> bool:

@@ -1,9 +1,8 @@
 """Daily weather by site, from a service's file, a logger, a sheet or a frame."""
 
-from collections.abc import Iterator, Sequence
-from dataclasses import replace
+from collections.abc import Iterable, Iterator, Sequence
 from datetime import date
-from functools import cached_property, partial
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -14,13 +13,13 @@ from delaysim.tables import limits
 from delaysim.tables.dates import Dated, date_of, read_dates
 from delaysim.tables.files import is_parquet
 from delaysim.tables.grid import Grid
-from delaysim.tables.layout import find_layout
-from delaysim.tables.numbers import holds_values
+from delaysim.tables.layout import Layout, find_layout
+from delaysim.tables.numbers import holds_values, read_texts
 from delaysim.tables.options import ReadOptions
 from delaysim.tables.parquet import ParquetFile
 from delaysim.tables.readings import Readings
 from delaysim.tables.record import Record, audited_record
-from delaysim.tables.sites import Sites, rows_by_site, site_names, site_runs
+from delaysim.tables.sites import Sites, census, starts_of
 from delaysim.tables.sources import open_table
 from delaysim.tables.table import Indices, Table, frame_table, listed
 from delaysim.tables.units import UNKNOWN, WEATHER_COLUMNS, unit_name
@@ -29,7 +28,6 @@ from delaysim.tables.vocabulary import meaning_of, without_unit
 from delaysim.tables.weather_sheet import site_rows
 
 _SHEET_NAMES = ("weather", "meteo", "wetter")
-_NO_SITE = ""
 
 
 def read_weather(source: Path | Grid | pl.DataFrame, options: ReadOptions) -> "Weather":
@@ -44,7 +42,7 @@ def read_weather(source: Path | Grid | pl.DataFrame, options: ReadOptions) -> "W
         meaning = meaning_of(label)
         return (label and stated.get(fold(without_unit(label)))) or (meaning.name if meaning else None)
 
-    return Weather(open_table(source, options, recognise, _SHEET_NAMES, is_weather=True), options)
+    return Weather(open_table(source, options, recognise, _SHEET_NAMES, options.weather_sheet), options)
 
 
 class Weather:
@@ -61,20 +59,19 @@ class Weather:
         dated = read_dates(table, layout.dates, options)
         if not len(dated.days):
             raise empty
-        self._layout, self._sub_daily = layout, _is_sub_daily(dated, layout.site)
+        self._layout = layout
+        self._sites, dated, site_of_row = _by_site(dated, layout, stream)
+        self._sub_daily = _is_sub_daily(dated, site_of_row)
+        self.sites: list[str] = self._sites.names if self._sites else []
         variables = dict(layout.variables)
         if self._sub_daily and "temperature" in variables:
             for name in {"tmin", "tmax"} - set(variables):
                 variables[name] = variables["temperature"]
                 if "temperature" in layout.doubts:
                     layout.doubts[name] = layout.doubts["temperature"]
-        self._head = Readings(dated, variables, options, self._sub_daily)
+        self._head = Readings(dated, site_of_row, variables, options, self._sub_daily)
         self.columns = [name for name in WEATHER_COLUMNS if name in variables]
         self.columns += [name for name in variables if name not in WEATHER_COLUMNS]
-
-    @cached_property
-    def sites(self) -> list[str]:
-        return [] if self._layout.site is None else list(self._sites.names.values())
 
     def columns_at(self, site: str | None) -> list[str]:
         """Those of `columns` that have a value at this site: not every station measures everything."""
@@ -94,7 +91,12 @@ class Weather:
             extent.append(f"{len(self.sites):,} sites" if len(self.sites) > 1 else f"site {self.sites[0]}")
         if self._sub_daily:
             extent.append("readings within a day combined into days")
-        return f"{self.place}: {'; '.join([', '.join(extent), ', '.join(parts), *table.remarks])}."
+        clauses = [", ".join(extent), ", ".join(parts)]
+        if table.second_table:
+            clauses.append(f"a second table, from {table.second_table.spot}, was not read")
+        if table.grid and table.grid.guessed_encoding:
+            clauses.append(f"text read as {table.grid.guessed_encoding} (--set encoding=... for another)")
+        return f"{self.place}: {'; '.join(clauses)}."
 
     def record(self, site: str | None, needed: Sequence[str]) -> Record:
         self._check_columns(needed)
@@ -120,8 +122,8 @@ class Weather:
             raise too_long
         frames, height = [], 0
         for readings in self._batches(self.columns):
-            for code, rows in self._rows_by_site(readings).items():
-                site = self._sites.names[code] or None
+            for number in readings.sites[starts_of(readings.sites)].tolist():
+                site, rows = self._name(number), readings.rows_of(number)
                 run = (record, start, end) if site == record.site else None
                 frames.append(site_rows(readings, rows, site, self.columns, self._layout, run))
                 height += frames[-1].height
@@ -129,77 +131,47 @@ class Weather:
                     raise too_long
         return pl.concat(frames, rechunk=True)
 
-    @cached_property
-    def _sites(self) -> Sites:
-        table, column = self._head.dated.table, self._layout.site
-        if column is None:
-            return Sites({_NO_SITE: _NO_SITE}, self.place)
-        if self._stream:
-            return Sites(self._stream.survey(self._layout, column), self.place)
-        return Sites(site_names(table, self._layout, site_runs(table, column)), self.place)
-
-    @cached_property
-    def _head_rows(self) -> dict[str, Indices]:
-        return self._rows_by_site(self._head)
-
-    def _rows_by_site(self, readings: Readings) -> dict[str, Indices]:
-        if self._layout.site is None:
-            return {_NO_SITE: np.arange(len(readings.dated.days))}
-        return rows_by_site(site_runs(readings.dated.table, self._layout.site))
+    def _name(self, site: int) -> str | None:
+        return self.sites[site] if self.sites else None
 
     def _one_site(self, site: str | None, needed: Sequence[str]) -> tuple[Readings, Indices, str | None]:
-        code = self._sites.code_of(site if self.sites else None)
-        (readings,) = self._batches(needed, only=code)
-        rows = np.arange(len(readings.dated.days)) if self._stream else self._head_rows[code]
-        return readings, rows, self._sites.names[code] or None
+        number = self._sites.chosen(site) if self._sites else 0
+        (readings,) = self._batches(needed, only=number)
+        return readings, readings.rows_of(number), self._name(number)
 
-    def _batches(self, needed: Sequence[str], only: str | None = None) -> Iterator[Readings]:
+    def _batches(self, needed: Sequence[str], only: int | None = None) -> Iterator[Readings]:
         if self._stream is None:
             yield self._head
             return
-        layout = self._layout
-        columns = {
-            *layout.dates.parts,
-            *layout.dates.clock,
-            *(self._head.variables[n].column for n in needed),
-        }
-        columns |= {column for column in (layout.site, layout.note) if column is not None}
-        _ = self._sites  # the survey tells where each site's rows are
-        for table in self._stream.batches(layout.site, columns, only):
+        layout, variables = self._layout, self._head.variables
+        columns = {*layout.dates.parts, *layout.dates.clock, *(variables[name].column for name in needed)}
+        columns |= set() if layout.note is None else {layout.note}
+        batches: Iterable[tuple[Table, Indices]]
+        if self._sites and layout.site is not None:
+            batches = self._stream.batches(self._sites, layout.site, columns, only)
+        else:
+            batches = [(self._stream.whole(columns), np.zeros(self._stream.height, dtype=np.int64))]
+        for table, sites in batches:
             dated = read_dates(table, layout.dates, self._options)
             if not len(dated.days):
                 raise fault(table.place_of(0), "the rows from here on have no date. Delete them.")
-            yield Readings(dated, self._head.variables, self._options, self._sub_daily)
+            sites = sites if dated.kept is None else sites[dated.kept]
+            yield Readings(dated, sites, variables, self._options, self._sub_daily)
 
     def _records_in(self, readings: Readings, needed: Sequence[str]) -> Iterator[Record]:
         """Checks all sites at once, so that a faultless one costs no more than slicing."""
-        column, dated = self._layout.site, readings.dated
-        if column is None:
-            yield audited_record(readings, np.arange(len(dated.days)), None, needed)
-            return
-        runs = site_runs(dated.table, column)
-        if len(set(runs.codes)) < len(runs.codes):
-            groups = rows_by_site(runs)
-            order = np.concatenate(list(groups.values()))
-            seconds = None if dated.seconds is None else dated.seconds[order]
-            dated = Dated(dated.table.take(order), dated.days[order], seconds)
-            readings = replace(readings, dated=dated)
-            lengths = np.array([len(rows) for rows in groups.values()])
-            runs = replace(runs, codes=list(groups), starts=np.cumsum(lengths) - lengths, lengths=lengths)
+        starts = starts_of(readings.sites)
+        ends = np.append(starts[1:], len(readings.sites))
+        firsts, lasts = (readings.dated.days[rows].astype("datetime64[D]") for rows in (starts, ends - 1))
         values = [(name, readings.numbers(name).values) for name in needed]
-        ends = runs.starts + runs.lengths
-        firsts, lasts = (
-            dated.days[rows].astype("datetime64[D]").tolist() for rows in (runs.starts, ends - 1)
-        )
-        irregular = readings.irregular(needed, runs.starts).tolist()
-        names = self._sites.names
-        for code, start, end, first, last, needs_audit in zip(
-            runs.codes, runs.starts.tolist(), ends.tolist(), firsts, lasts, irregular, strict=True
+        sites = (readings.sites[starts], starts, ends, firsts, lasts, readings.irregular(needed, starts))
+        for site, start, end, first, last, irregular in zip(
+            *(facts.tolist() for facts in sites), strict=True
         ):
-            if needs_audit:
-                yield audited_record(readings, np.arange(start, end), names[code], needed)
+            if irregular:
+                yield audited_record(readings, np.arange(start, end), self._name(site), needed)
             else:
-                yield Record(names[code], first, last, {n: v[start:end] for n, v in values}, self.place)
+                yield Record(self._name(site), first, last, {n: v[start:end] for n, v in values}, self.place)
 
     def _check_columns(self, needed: Sequence[str]) -> None:
         problems, labels = Problems(), self._head.dated.table.labels
@@ -228,15 +200,26 @@ class Weather:
         return f"{text} ({unit_name(variable.unit, name)}{converted})"
 
 
-def _is_sub_daily(dated: Dated, site: int | None) -> bool:
+def _by_site(dated: Dated, layout: Layout, stream: ParquetFile | None) -> tuple[Sites | None, Dated, Indices]:
+    """The sites, the rows in the order of their sites, and each row's site."""
+    table, code, name = dated.table, layout.site, layout.site_name
+    if code is None:
+        return None, dated, np.zeros(len(table), dtype=np.int64)
+    columns = {"code": read_texts(table, code)} | ({} if name is None else {"name": read_texts(table, name)})
+    if stream:
+        sites = stream.sites(code, name)
+    else:
+        sites = Sites(census(pl.LazyFrame(columns)), table.place, lambda row: table.place_of(row, code))
+    numbers = sites.numbers(columns["code"])
+    if sites.are_consecutive:
+        return sites, dated, numbers
+    order = np.argsort(numbers, kind="stable")
+    return sites, dated.take(order), numbers[order]
+
+
+def _is_sub_daily(dated: Dated, sites: Indices) -> bool:
     """Whether a site's days commonly have readings at several times."""
     if dated.seconds is None or not dated.seconds.any():
         return False
-    rows = pl.DataFrame({"day": dated.days, "seconds": dated.seconds, "site": 0})
-    if site is not None:
-        runs = site_runs(dated.table, site)
-        rows = rows.with_columns(
-            site=pl.Series(runs.codes).gather(np.repeat(np.arange(len(runs.codes)), runs.lengths))
-        )
-    times = rows.group_by("site", "day").agg(pl.col("seconds").n_unique())["seconds"].to_numpy()
-    return bool(times.mean() >= 1.5)
+    moments = pl.DataFrame({"site": sites, "day": dated.days, "seconds": dated.seconds})
+    return moments.n_unique() >= 1.5 * moments.n_unique(["site", "day"])

@@ -3,7 +3,7 @@
 import io
 import re
 from collections.abc import Callable, Iterator
-from datetime import timedelta
+from datetime import date, timedelta
 from functools import partial
 from typing import Any
 from xml.etree import ElementTree
@@ -15,6 +15,7 @@ from delaysim.errors import Place
 from delaysim.tables import limits
 from delaysim.tables.grid import EPOCH_1900, EPOCH_1904, Cell, Grid, Unreadable, column_index, rectangular
 
+_PLAIN = (float, date)
 _FAR_CELL = re.compile(rb""" r=["'](?:[A-Z]{2}|[A-Z]?\d{6})""")
 _FILLED_CELL = re.compile(rb"""<(?:\w+:)?c [^>]*?\br=["']([A-Z]+)(\d+)["'][^>]*(?<!/)>""")
 _FORMULA_WITHOUT_VALUE = re.compile(rb"f(?:>|\s[^<>]*/>|/>)\s*(?:</(?:\w+:)?c>|<(?:\w+:)?v\s*(?:/>|></))")
@@ -36,8 +37,11 @@ def xlsx_sheets(archive: ZipFile, data: bytes, file: str) -> dict[str, Callable[
         xml = archive.read(part)
         if _FAR_CELL.search(xml):
             _check_extent(xml, place)
-        values = book.get_sheet_by_name(sheet).to_python(skip_empty_area=False)
-        rows = [[value if type(value) is float else _cell(value) for value in row] for row in values]
+        values: list[list[Any]] = book.get_sheet_by_name(sheet).to_python(skip_empty_area=False)
+        rows: list[list[Cell]] = [
+            [cell if type(cell) in _PLAIN else None if cell == "" else _cell(cell) for cell in row]
+            for row in values
+        ]
         if b't="e"' in xml or b"t='e'" in xml or _FORMULA_WITHOUT_VALUE.search(xml):
             for row, column, cell in _unreadable_cells(xml):
                 rows += [[] for _ in range(row + 1 - len(rows))]
