@@ -1,6 +1,6 @@
 """One site's daily weather: gaps filled by the rules, and faults held back until a run meets them."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from datetime import date
 from functools import partial
@@ -24,26 +24,31 @@ class Remark:
     marked: bool = True  # in the workbook's note column too
 
 
+@dataclass(frozen=True)
+class Refusal:
+    """Spans of days that a run may not touch, each explained from its first day."""
+
+    firsts: Indices
+    lasts: Indices
+    explain: Callable[[int], str]
+
+
 @dataclass
 class Audit:
     """What is wrong or worth saying in a record. Days count from 1970."""
 
-    refusals: list[tuple[Indices, Callable[[int], str]]] = field(default_factory=list)
+    refusals: list[Refusal] = field(default_factory=list)
     remarks: list[Remark] = field(default_factory=list)
     unit_checks: list[Callable[[int, int], None]] = field(default_factory=list)
 
     def check(self, first: int, last: int) -> None:
         for check in self.unit_checks:
             check(first, last)
-        raise_some(self._problems(first, last))
-
-    def _problems(self, first: int, last: int) -> Iterator[str]:
-        seen = set()
-        for days, explain in self.refusals:
-            for day in within(days, first, last).tolist():
-                if (problem := explain(day)) not in seen:  # the days of a gap share one message
-                    seen.add(problem)
-                    yield problem
+        raise_some(
+            refusal.explain(day)
+            for refusal in self.refusals
+            for day in refusal.firsts[(refusal.lasts >= first) & (refusal.firsts <= last)].tolist()
+        )
 
 
 @dataclass(slots=True)
@@ -156,9 +161,13 @@ class _Builder:
             ),
         )
 
-    def _refuse(self, days: Indices, explain: Callable[[int], str]) -> None:
+    def _refuse(self, days: Indices, explain: Callable[[int], str], as_spans: bool = False) -> None:
         if len(days):
-            self.audit.refusals.append((days + self.origin, lambda day: explain(day - self.origin)))
+            firsts = lasts = days + self.origin
+            if as_spans:
+                breaks = np.diff(days) > 1
+                firsts, lasts = firsts[np.append(True, breaks)], lasts[np.append(breaks, True)]
+            self.audit.refusals.append(Refusal(firsts, lasts, lambda day: explain(day - self.origin)))
 
     def _remark(self, text: str, days: Indices, marked: bool = True) -> None:
         if len(days):
@@ -183,7 +192,7 @@ class _Builder:
         if fillable.any():
             values[missing[fillable]] = rounded(np.interp(missing[fillable], known, values[known]))
             self._remark(f"{name} interpolated", missing[fillable])
-        self._refuse(missing[~fillable], partial(self._explain_gap, name, days, edges))
+        self._refuse(missing[~fillable], partial(self._explain_gap, name, days, edges), as_spans=True)
         return values
 
     def _explain_gap(self, name: str, days: Days, edges: Indices, day: int) -> str:

@@ -14,7 +14,7 @@ from delaysim.tables.layout import best_columns
 from delaysim.tables.numbers import Floats, holds_values, is_numeric, read_numbers, read_texts, strict_numbers
 from delaysim.tables.options import ReadOptions
 from delaysim.tables.sources import open_table
-from delaysim.tables.table import Recogniser, Table, listed, raise_some
+from delaysim.tables.table import Recogniser, Table, is_summary, listed, raise_some
 from delaysim.tables.units import convert, likely_unit, unit_name
 from delaysim.tables.values import fold, quoted
 from delaysim.tables.vocabulary import Meaning, meaning_of, unit_in, without_unit
@@ -124,6 +124,11 @@ def read_lab(source: Path | Grid, options: ReadOptions) -> pl.DataFrame:
         source, options, _lab_meaning, ("lab", "laboratory", "laboratoire", "laboratorio", "labor")
     )
     found = _lab_columns(table, options)
+    if "stage" in found:
+        # A stage may well be called "total" (egg to adult), but not in one last row alone.
+        names = table.cells(found["stage"])
+        if len(names) > 1 and is_summary(names[-1]) and names[-1] not in names[:-1]:
+            table = table.take(np.arange(len(table) - 1))
     table, temperature = _keyed(table, found["temperature"], options, "temperature")
     problems, measured = Problems(), {}
     for name in _LAB_NUMBERS:

@@ -107,7 +107,7 @@ class Table:
         if not any(is_figure(cell) for column, cell in enumerate(cells) if column != key):
             return True
         first = next(cell for cell in cells if cell is not None)
-        if any(isinstance(cell, str) and _SUMMARY.match(fold(cell)) for cell in (first, cells[key])):
+        if is_summary(first) or is_summary(cells[key]):
             return True
         if row < last or not isinstance(first, str) or first[:1].isdigit():
             return False
@@ -148,6 +148,11 @@ def is_figure(cell: Cell) -> bool:
     return cell is not None
 
 
+def is_summary(cell: Cell) -> bool:
+    """Whether a cell heads a row of totals or means."""
+    return isinstance(cell, str) and bool(_SUMMARY.match(fold(cell)))
+
+
 def frame_table(frame: pl.DataFrame, place: Place, origins: Indices | None = None) -> Table:
     rows = np.arange(frame.height) if origins is None else origins
     return Table(place, [tidy(name) for name in frame.columns], frame.get_columns(), rows)
@@ -157,10 +162,13 @@ def find_table(grid: Grid, recognise: Recogniser, header_optional: bool = False)
     """`recognise` gives something true for a label that the reader knows: the header has the most of them."""
     place, rows = Place(grid.file, grid.sheet), grid.rows
     header = _find_header(rows, recognise)
-    if header is None and not header_optional:
-        if any(cell is not None for row in rows for cell in row):
+    if header is None:
+        is_empty = all(cell is None for row in rows for cell in row)
+        # A sheet may be cleared on purpose, but an empty file is an export that failed.
+        if is_empty and not (header_optional and grid.sheet):
+            raise fault(place, "there is no table here: it is empty. Fill it in, or export it again.")
+        if not header_optional:
             raise fault(place, "no row of column names was found. Put one above the data.")
-        raise fault(place, "there is no table here: it is empty.")
     width = len(rows[0]) if rows else 0
     labels, start = ([""] * width, 0) if header is None else _labels(rows, header)
     origins, second_table = _body(grid, header, start, recognise)

@@ -85,6 +85,14 @@ def _decode(data: bytes, place: Place, stated: str | None) -> tuple[str, str | N
             raise fault(
                 place, f"the file is not {encoding} text. Save it as CSV UTF-8, or correct --set encoding=..."
             ) from None
+    # Western words have an accent here and there; other alphabets give long runs of such bytes.
+    escaped = data.decode("utf-8", errors="surrogateescape")
+    if "\0" not in escaped and (foreign := re.search("[\udc80-\udcff]{4}", escaped)):
+        line = escaped.count("\n", 0, foreign.start()) + 1
+        raise fault(
+            Place(place.source, None, f"line {line}"),
+            "the code page is not known. Save the file as CSV UTF-8, or name it: --set encoding=cp1251.",
+        )
     # Byte by byte, so that the UTF-8 part of a file pieced together from two sources survives.
     return data.decode("utf-8", errors="delaysim-cp1252"), "Windows-1252"
 

@@ -21,7 +21,7 @@ _NAMES = {
     "date": "date | datetime datum data messdatum aaaammjj aaaammjjhh aaaammjjhhmn yyyymmdd yyyymmddhh"
     " timestamp referencetimestamp dateheure dateetheure dataora dataeora datumzeit datumuhrzeit zeitstempel"
     " dateandtime horodatage fecha localdate dateutc validtime obsdate observationdate datarilevazione"
-    " datetimeutc datelocal samplingdate dateobservation",
+    " datetimeutc datelocal samplingdate dateobservation datedemesure",
     "time": "time heure ora orario zeit uhrzeit hour stunde hh hr hhmm timeutc timelocal",
     "minute": "minute minuto minuti mi",
     "year": "year annee anno jahr | yr yyyy an aaaa",
@@ -68,7 +68,9 @@ _FILLER = _words(
     " hourly horaire oraria of the at de du des la l d del dell della di der a en in sous abri 2m 2 m"
     " outdoor outside out exterieure esterna aussen ambient wert value valore"
 )
-_AMOUNT = _words("sum total totale amount cumul cumulata hauteur somme summe somma 24h corrected")
+_AMOUNT = _words(
+    "sum total totale amount cumul cumulee cumulees cumulata hauteur somme summe somma 24h corrected"
+)
 _DECOYS = _words(
     "dew dewpoint rosee rugiada taupunkt soil ground grass sol suolo terreno boden erdboden apparent feels"
     " ressentie percepita gefuhlte water eau acqua wasser wet leaf surface indoor inside flag quality normal"
@@ -119,6 +121,8 @@ def meaning_of(label: str) -> Meaning | None:
     bare = re.sub(
         r"\b(?:gmt|utc) ?[+\d][\d:]*|\b(?:ces?t|mes?z|gmt)\b|^ch:? ?\d+", "", _BRACKETS.sub(" ", text)
     )
+    if re.fullmatch(r"temp\w*\.? in\s*", bare):  # indoors, beside "Temp Out"
+        return None
     unitless = _ANY_UNIT.sub(" ", bare)
     if not aside & _ANY_STATISTIC:
         for form in (bare, unitless):

@@ -121,6 +121,7 @@ def test_choosing_the_sheet(tmp_path):
         (b"PAR1 cut short", "damaged or incomplete"),
         (gzip.compress(CLEAN_TEXT.encode())[:-12], "damaged or incomplete"),
         (b"\xd0\xcf\x11\xe0" + "EncryptedPackage".encode("utf-16-le"), "protected by a password"),
+        ("date;site\n2024-01-01;Москва".encode("cp1251"), "line 2: the code page is not known"),
         (b"<!DOCTYPE html><p>Not found", "not a table"),
         (CLEAN_TEXT.replace("12.7", "12\0"), "line 3: the line is damaged"),
         (CLEAN_TEXT.replace("5,0\n", '5,"0\n'), "line 2: a quotation mark"),

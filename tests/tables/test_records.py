@@ -83,6 +83,12 @@ def test_laboratory_data(tmp_path, header):
     }
 
 
+def test_a_row_of_totals_is_not_a_stage(tmp_path):
+    text = "stage,temperature,days\negg,15,9\negg,20,6\nTotal,35,15\n"
+    assert read(read_lab, tmp_path, text)["stage"] == ["egg", "egg"]
+    assert read(read_lab, tmp_path, text + "Total,20,30\n")["stage"] == ["egg", "egg", "Total", "Total"]
+
+
 def test_laboratory_units(tmp_path):
     assert read(read_lab, tmp_path, "T (°F),duration (h),started,survivors\n68,36,50,40\n") == {
         "stage": ["stage"],
@@ -99,6 +105,7 @@ def test_laboratory_units(tmp_path):
         (read_trapping, "day,caught\n2,30\n45,\n", "line 3: the number caught is missing"),
         (read_trapping, "day,caught\n2,30\nx,4\n", 'line 3: "x" is not a number'),
         (read_trapping, "2,3O\n4,5\n", 'line 1: "3O" is not a number'),
+        (read_trapping, "", "it is empty"),
         (read_trapping, "day\n2\n", "needs two columns"),
         (read_observations, "day,voles\n1.5,3\n", "line 2: day 1.5 is not a day number"),
         (read_observations, "day,voles\n1,3\n2,many\n3,4\n", 'line 3: voles: "many" is not a number'),

@@ -108,6 +108,7 @@ def test_reads_as_the_clean_file(tmp_path, form):
         *("dew_point_2m (°C)", "Soil temperature", "Temperature (soil)", "Temperature (5 cm)", "TGK", "T10N"),
         *("Température ressentie", "Bodentemperatur", "TOBS", "Max Temp Flag", "precipitation_hours", "QRR"),
         *("precipprob", "Rain rate", "TAMPLI", "T2M_RANGE", "Temperatura del suolo", "RH", "temperature sum"),
+        "Temp In (°C)",
     ],
 )
 def test_decoys_are_not_taken(label):
