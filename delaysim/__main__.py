@@ -1,0 +1,3 @@
+from delaysim.cli import main
+
+main()

@@ -1,0 +1,77 @@
+"""A job: many runs of one program, which differ in their inputs and their weather."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from delaysim.engine.compiled import Code, compiled_kernel, encode
+from delaysim.engine.compiler import compile_model
+from delaysim.engine.machine import execute
+from delaysim.engine.program import Floats, Program
+from delaysim.formula.model import Model
+from delaysim.formula.tree import Expr
+
+_MOST_LANES, _VECTOR = (
+    64,
+    16,
+)  # runs in a block: enough to pay for a step's dispatch, few enough for the cache
+_MOST_HISTORY = 8_000_000
+
+
+@dataclass(frozen=True)
+class Batchable:
+    program: Program
+    code: list[tuple[Code, ...]]
+    kept: int  # columns to hand back
+
+    @classmethod
+    def of(cls, model: Model, figures: Sequence[Expr], columns: Sequence[str] = ()) -> "Batchable":
+        program = compile_model(model, figures, columns)
+        return cls(program, encode(program), len(columns))
+
+
+@dataclass(frozen=True)
+class Job:
+    batchable: Batchable
+    days: int
+    inputs: Mapping[str, Floats]  # a value for each run; other inputs stay as declared
+    series: Mapping[str, Floats]  # seasons x days
+    season_of: NDArray[np.intp]  # for each run
+
+
+@dataclass(frozen=True)
+class Outcome:
+    figures: Floats  # figures x runs
+    columns: Floats  # days x kept columns x runs
+
+
+def run_job(job: Job) -> Outcome:
+    program, runs = job.batchable.program, len(job.season_of)
+    kernel = compiled_kernel(job.batchable.code)
+    affordable = max(1, _MOST_HISTORY // (job.days * max(1, len(program.rows))))
+    lanes = min(_MOST_LANES, -(-runs // _VECTOR) * _VECTOR, affordable)
+    slots, history = _aligned(len(program.slots), lanes), _aligned(job.days, len(program.rows), lanes)
+    outcome = Outcome(np.empty((len(program.figures), runs)), np.empty((job.days, job.batchable.kept, runs)))
+    for first in range(0, runs, lanes):
+        block = np.minimum(np.arange(first, first + lanes), runs - 1)  # the last run fills spare lanes
+        slots[:] = program.slots[:, None]
+        for name, values in job.inputs.items():
+            if name in program.inputs:
+                slots[program.inputs[name]] = values[block]
+        for name, values in job.series.items():
+            if name in program.rows:
+                history[:, program.rows[name]] = values[job.season_of[block]].T
+        used = min(lanes, runs - first)
+        outcome.figures[:, first : first + used] = execute(program, kernel, slots, history)[:, :used]
+        outcome.columns[..., first : first + used] = history[:, : job.batchable.kept, :used]
+    return outcome
+
+
+def _aligned(*shape: int) -> Floats:
+    """On a cache line, so that no vector straddles two."""
+    size = int(np.prod(shape))
+    memory = np.zeros(size + 8)
+    skip = -memory.ctypes.data % 64 // 8
+    return memory[skip : skip + size].reshape(shape)

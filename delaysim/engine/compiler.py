@@ -1,0 +1,212 @@
+"""Turns the part of a model that some figures and columns need into a program."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from delaysim.engine.order import day_order
+from delaysim.engine.program import Day, Pick, Program, Step, Sweep
+from delaysim.formula.functions import FUNCTIONS
+from delaysim.formula.model import Model
+from delaysim.formula.tree import ONE, At, Call, Expr, Number, Over, Prev, Ref, Span, call, names_in, walk
+
+_GATHERERS = {"SUM": ("+", 0.0), "MAX": ("larger", -1e308), "MIN": ("smaller", 1e308)}
+
+
+def compile_model(model: Model, figures: Sequence[Expr], columns: Sequence[str] = ()) -> Program:
+    """`columns` are kept in the history, in its first rows."""
+    return _Compiler(model).program(figures, columns)
+
+
+@dataclass(frozen=True)
+class _Slot(Expr):
+    index: int
+
+
+@dataclass
+class _Tape:
+    steps: list[Step] = field(default_factory=list)
+    known: dict[tuple[str, tuple[int, ...]], int] = field(default_factory=dict)
+    reads: dict[str, None] = field(default_factory=dict)
+
+
+class _Compiler:
+    def __init__(self, model: Model) -> None:
+        self.model = model
+        self.slots: list[float] = []
+        self.ready_in: dict[int, int] = {}  # slot that is the same all days -> first sweep that has it
+        self.scalars: dict[Expr, int] = {}
+        self.today: dict[str, int] = {}  # yesterday is in the next slot
+        self.rows: dict[str, int] = {}
+        self.picks: defaultdict[int, list[Pick]] = defaultdict(list)
+        self.ending: list[Step] = []
+        self.setups: defaultdict[int, _Tape] = defaultdict(_Tape)
+        self.gathers: defaultdict[tuple[int, bool], _Tape] = defaultdict(_Tape)  # by sweep and first day
+
+    def program(self, figures: Sequence[Expr], kept: Sequence[str]) -> Program:
+        model = self.model
+        needed = model.needed_for([*kept, *(name for figure in figures for name in names_in(figure))])
+        for name in (*kept, *(name for name in model.series if name in needed)):
+            self.row(name)
+        inputs = {name: self.scalar(0, value) for name, value in model.inputs.items() if name in needed}
+        self.scalars.update({Ref(name): slot for name, slot in inputs.items()})
+        for name, value in model.values.items():
+            if name in needed:
+                self.scalars[Ref(name)] = self.lower(value.formula)
+        results = [self.lower(figure) for figure in figures]
+        count = max(self.ready_in.values(), default=0) + 1
+        for sweep in range(1, count):
+            for name in self.gathers[sweep, False].reads:
+                self.row(name)
+        names = [name for name in model.columns if name in needed]
+        sweeps = [
+            self.sweep(0, *self.column_steps(names)),
+            *(self.sweep(each, [], [], []) for each in range(1, count)),
+        ]
+        return Program(np.array(self.slots), inputs, self.rows, sweeps, results)
+
+    def column_steps(self, names: list[str]) -> tuple[list[Step], list[Step], list[Step]]:
+        """For the first day, for later days, and for after the last: what only it needs can wait till then."""
+        later, first = (day_order(self.model, names, first_day) for first_day in (False, True))
+        remembered = [
+            node.name for formula in later.values() for node in walk(formula) if isinstance(node, Prev)
+        ]
+        daily = self.model.needed_for([*self.rows, *self.gathers[0, False].reads, *remembered])
+        return (
+            self.steps({name: formula for name, formula in first.items() if name in daily}),
+            self.steps({name: formula for name, formula in later.items() if name in daily}),
+            self.steps({name: formula for name, formula in later.items() if name not in daily}) + self.ending,
+        )
+
+    def steps(self, formulas: dict[str, Expr]) -> list[Step]:
+        tape = _Tape()
+        for name, formula in formulas.items():
+            target = self.column_slot(name)
+            if (slot := self.lower(formula, tape, target)) != target:
+                tape.steps.append(Step("copy", target, (slot,)))
+        return tape.steps
+
+    def sweep(self, index: int, first: list[Step], later: list[Step], ending: list[Step]) -> Sweep:
+        gather = self.gathers[index, False]
+        loaded = gather.reads if index else [name for name in self.rows if name in self.model.series]
+        stored = [] if index else [name for name in self.rows if name in self.model.columns]
+        loads, stores = ([(self.column_slot(n), self.rows[n]) for n in names] for names in (loaded, stored))
+        day, end = Day(loads, later + gather.steps, stores), Day([], ending, [])
+        days = (
+            Day(loads, first + self.gathers[index, True].steps, stores),
+            self.traded(day),
+            day,
+            self.traded(end),
+            end,
+        )
+        return Sweep(self.picks[index], self.setups[index].steps, days)
+
+    def traded(self, day: Day) -> Day:
+        other = list(range(len(self.slots)))
+        for slot in self.today.values():
+            other[slot], other[slot + 1] = slot + 1, slot
+        return Day(
+            [(other[slot], row) for slot, row in day.loads],
+            [Step(name, other[to], tuple([other[at] for at in slots])) for name, to, slots in day.steps],
+            [(other[slot], row) for slot, row in day.stores],
+        )
+
+    def slot(self, value: float = 0.0) -> int:
+        self.slots.append(value)
+        return len(self.slots) - 1
+
+    def scalar(self, sweep: int, value: float = 0.0) -> int:
+        slot = self.slot(value)
+        self.ready_in[slot] = sweep
+        return slot
+
+    def row(self, name: str) -> int:
+        return self.rows.setdefault(name, len(self.rows))
+
+    def column_slot(self, name: str) -> int:
+        if name not in self.today:
+            self.today[name] = self.slot()
+            self.slot()
+        return self.today[name]
+
+    def lower(self, expr: Expr, tape: _Tape | None = None, target: int | None = None) -> int:
+        """The slot that holds `expr`. Daily steps go on `tape`, the last into `target` if it can."""
+        match expr:
+            case _Slot(index):
+                return index
+            case Ref(name) | Prev(name):
+                if not self.model.is_daily(name):
+                    return self.scalars[Ref(name)]
+                assert tape is not None, f"{name} is daily, where one number is needed"
+                tape.reads[name] = None
+                return self.column_slot(name) + isinstance(expr, Prev)
+            case Call():
+                return self.call(_fused(expr), tape, target)
+        if expr not in self.scalars:
+            self.scalars[expr] = self.constant(expr)
+        return self.scalars[expr]
+
+    def call(self, expr: Call, tape: _Tape | None, target: int | None) -> int:
+        if expand := FUNCTIONS[expr.function].expand:
+            lowered = (a if isinstance(a, Span) else _Slot(self.lower(a, tape)) for a in expr.arguments)
+            return self.lower(expand(*lowered), tape, target)
+        operands = tuple([self.lower(argument, tape) for argument in expr.arguments])
+        key = (expr.function, operands)
+        if all(slot in self.ready_in for slot in operands):
+            sweep = max(self.ready_in[slot] for slot in operands)
+            tape = self.setups[sweep]
+            target = None if key in tape.known else self.scalar(sweep)
+        assert tape is not None
+        if key not in tape.known:
+            tape.known[key] = self.slot() if target is None else target
+            tape.steps.append(Step(expr.function, tape.known[key], operands))
+        return tape.known[key]
+
+    def constant(self, expr: Expr) -> int:
+        match expr:
+            case Number(value):
+                return self.scalar(0, value)
+            case At(column, day):
+                day_slot = self.lower(day)
+                sweep = self.ready_in[day_slot] + 1
+                self.picks[sweep].append(Pick(self.scalar(sweep), self.row(column.name), day_slot))
+                return self.picks[sweep][-1].target
+            case Over("LAST", Ref(name)):
+                self.ending.append(Step("copy", self.scalar(1), (self.column_slot(name),)))
+                return self.ending[-1].target
+            case Over():
+                return self.gather(expr)
+        raise TypeError(expr)
+
+    def gather(self, over: Over) -> int:
+        nodes = list(walk(over.daily))
+        waits_for = [
+            self.lower(node)
+            for node in nodes
+            if isinstance(node, Over | At) or (isinstance(node, Ref) and node.name in self.model.values)
+        ]
+        sweep = max((self.ready_in[slot] for slot in waits_for), default=0)
+        function, neutral = _GATHERERS[over.function]
+        so_far = self.scalar(sweep + 1, neutral)
+        for first_day in (False,) if any(isinstance(node, Prev) for node in nodes) else (False, True):
+            tape = self.gathers[sweep, first_day]
+            operands = (so_far, self.lower(over.daily, tape))
+            tape.steps.append(Step(function, so_far, operands))
+        return so_far
+
+
+def _fused(expr: Call) -> Call:
+    """A sum of products is one step: that is nearly all that a cascade does."""
+    terms: list[Expr] = [expr]
+    while isinstance(terms[0], Call) and terms[0].function == "+":
+        terms[:1] = terms[0].arguments
+    if len(terms) == 1 or not any(_is_product(term) for term in terms):
+        return expr
+    pairs = [term.children if _is_product(term) else (term, ONE) for term in terms]
+    return call("dot", *(pair[0] for pair in pairs), *(pair[1] for pair in pairs))
+
+
+def _is_product(expr: Expr) -> bool:
+    return isinstance(expr, Call) and expr.function == "*"

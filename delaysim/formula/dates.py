@@ -1,0 +1,13 @@
+"""In formulas a date is a spreadsheet's day number."""
+
+from datetime import date
+
+_DAY_ZERO = date(1899, 12, 30).toordinal()
+
+
+def to_serial(day: date) -> float:
+    return float(day.toordinal() - _DAY_ZERO)
+
+
+def from_serial(serial: float) -> date:
+    return date.fromordinal(round(serial) + _DAY_ZERO)

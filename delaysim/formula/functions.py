@@ -1,0 +1,182 @@
+"""Every operator and function: how a spreadsheet writes it, beside how the engine computes it."""
+
+import math
+import operator
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import reduce
+
+from delaysim.formula import arithmetic
+from delaysim.formula.tree import (
+    MOST_ARGUMENTS,
+    ZERO,
+    Expr,
+    Number,
+    Span,
+    abs_,
+    call,
+    cos,
+    if_,
+    int_,
+    ln,
+    mod,
+    sin,
+)
+
+COMPARISON, SUM, PRODUCT, POWER, SIGN, ATOM = range(6)
+
+
+@dataclass(frozen=True)
+class Function:
+    """Has `compute` if the engine does it in one step, or else `expand`, which says it with others."""
+
+    name: str
+    arity: int | None = 1  # None: two or more
+    meaning: str = ""  # blank: not offered to users
+    compute: Callable[..., float] | None = None
+    expand: Callable[..., Expr] | None = None
+    precedence: int = ATOM
+    logical: bool = False  # gives TRUE or FALSE, which Excel does not always take for 1 or 0
+    aliases: tuple[str, ...] = ()  # in a French or Italian Excel
+    spelling: str = ""  # when a sheet does not write it as NAME(arguments)
+
+    def takes(self, count: int) -> bool:
+        return 2 <= count <= MOST_ARGUMENTS if self.arity is None else count == self.arity
+
+
+def _cells(arguments: tuple[Expr, ...]) -> list[Expr]:
+    return [cell for item in arguments for cell in (item.cells if isinstance(item, Span) else [item])]
+
+
+def _folded(function: str) -> Callable[..., Expr]:
+    return lambda *arguments: reduce(lambda a, b: call(function, a, b), _cells(arguments))
+
+
+def _sum(*arguments: Expr) -> Expr:
+    cells = _cells(arguments)
+    return call("dot", *cells, *[1] * len(cells))
+
+
+def _sum_if(keys: Span, key: Expr, amounts: Span) -> Expr:
+    return call("dot", *(cell.equals(key) for cell in keys.cells), *amounts.cells)
+
+
+def _choose(index: Expr, *options: Expr) -> Expr:
+    return reduce(
+        lambda rest, at: if_(index.equals(at), options[at - 1], rest), range(1, len(options)), options[-1]
+    )
+
+
+def _falsehoods(conditions: tuple[Expr, ...]) -> Expr:
+    return _sum(*(condition.equals(0) for condition in conditions))
+
+
+def _dot(*numbers: float) -> float:
+    half = len(numbers) // 2
+    total: float = sum(map(operator.mul, numbers[:half], numbers[half:]))
+    return total
+
+
+def _comparison(symbol: str, expand: Callable[[Expr, Expr], Expr]) -> Function:
+    return Function(symbol, 2, expand=expand, precedence=COMPARISON, logical=True)
+
+
+_ALL = [
+    Function("+", 2, compute=operator.add, precedence=SUM),
+    Function("-", 2, compute=arithmetic.subtract, precedence=SUM),
+    Function("*", 2, compute=operator.mul, precedence=PRODUCT),
+    Function("/", 2, compute=arithmetic.divide, precedence=PRODUCT),
+    Function("^", 2, compute=arithmetic.power, precedence=POWER),
+    Function("negate", expand=lambda x: ZERO - x, precedence=SIGN),
+    Function("<", 2, compute=arithmetic.less, precedence=COMPARISON, logical=True),
+    Function("=", 2, compute=arithmetic.equal, precedence=COMPARISON, logical=True),
+    _comparison(">", lambda a, b: b < a),
+    _comparison("<=", lambda a, b: 1 - (b < a)),
+    _comparison(">=", lambda a, b: 1 - (a < b)),
+    _comparison("<>", lambda a, b: 1 - a.equals(b)),
+    Function(
+        "IF",
+        3,
+        "the second argument if the first holds, else the third",
+        arithmetic.choose,
+        aliases=("SI", "SE"),
+    ),
+    Function(
+        "AND",
+        None,
+        "whether all hold",
+        expand=lambda *all_: _falsehoods(all_).equals(0),
+        logical=True,
+        aliases=("ET", "E"),
+    ),
+    Function(
+        "OR",
+        None,
+        "whether any holds",
+        expand=lambda *any_: _falsehoods(any_) < len(any_),
+        logical=True,
+        aliases=("OU", "O"),
+    ),
+    Function("NOT", 1, "the opposite", expand=lambda x: x.equals(0), logical=True, aliases=("NON",)),
+    Function("MIN", None, "the smallest", expand=_folded("smaller")),
+    Function("MAX", None, "the largest", expand=_folded("larger")),
+    Function("SUM", None, "the sum", expand=_sum, aliases=("SOMME", "SOMMA")),
+    Function("PRODUCT", None, "the product", expand=_folded("*"), aliases=("PRODUIT", "PRODOTTO")),
+    Function(
+        "AVERAGE",
+        None,
+        "the mean",
+        expand=lambda *all_: _sum(*all_) / len(all_),
+        aliases=("MOYENNE", "MEDIA"),
+    ),
+    Function("ABS", 1, "the size, without its sign", abs, aliases=("ASS",)),
+    Function("SIGN", 1, "-1, 0 or 1", expand=lambda x: (x > 0) - (x < 0), aliases=("SIGNE", "SEGNO")),
+    Function("INT", 1, "rounded down", arithmetic.floor, aliases=("ENT",)),
+    Function(
+        "ROUND", 2, "rounded to a number of decimals", arithmetic.rounded, aliases=("ARRONDI", "ARROTONDA")
+    ),
+    Function(
+        "MOD",
+        2,
+        "the remainder of a division",
+        expand=lambda a, b: if_(abs_(a / b) < 2**40, a - b * int_(a / b), math.nan),
+        aliases=("RESTO",),
+    ),
+    Function("POWER", 2, "the same as ^", expand=operator.pow, aliases=("PUISSANCE", "POTENZA")),
+    Function("SQRT", 1, "the square root", arithmetic.square_root, aliases=("RACINE", "RADQ")),
+    Function("EXP", 1, "e to this power", arithmetic.exponential),
+    Function("LN", 1, "the natural logarithm", arithmetic.logarithm),
+    Function("LOG10", 1, "the logarithm to base 10", expand=lambda x: ln(x) / math.log(10)),
+    Function("PI", 0, "3.14159…", expand=lambda: Number(math.pi), aliases=("PI.GRECO",)),
+    Function("SIN", 1, "the sine of an angle in radians", arithmetic.sine, aliases=("SEN",)),
+    Function("COS", 1, "the cosine", arithmetic.cosine),
+    Function("TAN", 1, "the tangent", expand=lambda x: sin(x) / cos(x)),
+    Function("ASIN", 1, "the angle with this sine", arithmetic.arc_sine, aliases=("ARCSEN",)),
+    Function("ACOS", 1, "the angle with this cosine", arithmetic.arc_cosine, aliases=("ARCCOS",)),
+    Function("ATAN", 1, "the angle with this tangent", arithmetic.arc_tangent, aliases=("ARCTAN",)),
+    Function("DATE", 3, "the date of a year, month and day", arithmetic.serial_date, aliases=("DATA",)),
+    Function(
+        "YEAR", 1, "a date's year", expand=lambda x: int_(call("months", x) / 12), aliases=("ANNEE", "ANNO")
+    ),
+    Function(
+        "MONTH",
+        1,
+        "a date's month, 1 to 12",
+        expand=lambda x: mod(call("months", x), 12) + 1,
+        aliases=("MOIS", "MESE"),
+    ),
+    Function("SUMPRODUCT", 2, expand=lambda a, b: call("dot", *a.cells, *b.cells)),
+    Function("CHOOSE", None, expand=_choose),
+    Function("SUMIF", 3, expand=_sum_if),
+    Function("POISSON_TAIL", 2, compute=arithmetic.poisson_tail, spelling="GAMMA.DIST({},1,TRUE)"),
+    # Not for users: it would hide the cases that are an error in only one of Excel and LibreOffice.
+    Function("IFERROR", 2, compute=arithmetic.unless_error),
+    # Steps that the functions above expand to.
+    Function("dot", None, compute=_dot),
+    Function("smaller", 2, compute=arithmetic.smaller),
+    Function("larger", 2, compute=arithmetic.larger),
+    Function("months", compute=arithmetic.months_since_year_zero),
+    Function("copy", compute=float),
+]
+FUNCTIONS = {function.name: function for function in _ALL}
+OFFERED = {name: each for each in _ALL if each.meaning for name in (each.name, *each.aliases)}

@@ -1,0 +1,160 @@
+"""A user's formula, in Excel's syntax with names, into a tree. Nothing in it is ever run as code."""
+
+import math
+import re
+from collections.abc import Callable, Collection
+from functools import cache
+
+from lark import Lark, Token, Tree, UnexpectedInput
+
+from delaysim.errors import suggestion
+from delaysim.formula.arithmetic import SMALLEST
+from delaysim.formula.functions import OFFERED
+from delaysim.formula.tree import Expr, Number, Prev, Ref, call, prev, walk
+
+LONGEST_FORMULA = 2000
+DEEPEST_FORMULA = 50
+
+# As in Excel, a sign binds tighter than ^, and ^ groups from the left.
+_GRAMMAR = r"""
+?start: comparison
+?comparison: sum | comparison COMPARE sum -> binary
+?sum: product | sum SIGN product -> binary
+?product: power | product TIMES power -> binary
+?power: signed | power CARET signed -> binary
+?signed: share | SIGN signed -> sign
+?share: atom | share "%" -> percent
+?atom: NUMBER -> number
+     | NAME -> name
+     | NAME "(" (comparison ("<SEPARATOR>" comparison)*)? ")" -> function
+     | "(" comparison ")"
+COMPARE: "<=" | ">=" | "<>" | "<" | ">" | "="
+SIGN: "+" | "-"
+TIMES: "*" | "/"
+CARET: "^"
+NUMBER: /([0-9]+([<MARKS>][0-9]*)?|\.[0-9]+)([eE][+-]?[0-9]+)?/
+NAME: /[^\W\d][\w.]*/
+%ignore /\s+/
+"""
+_TYPOGRAPHY = str.maketrans("−–×÷", "--*/")
+_TRUTHS = {"TRUE": 1, "VRAI": 1, "VERO": 1, "FALSE": 0, "FAUX": 0, "FALSO": 0}
+_THOUSANDS_OR_DECIMALS = re.compile(r"(?<![\w.,])[1-9]\d{0,2},\d{3}(?!\d)")
+
+
+class FormulaError(ValueError):
+    def __init__(self, position: int, problem: str) -> None:
+        super().__init__(f"at character {position + 1}, {problem}")
+        self.position = position
+
+
+@cache
+def _parser(decimal_comma: bool) -> Lark:
+    separator, marks = (";", ".,") if decimal_comma else (",", ".")
+    return Lark(_GRAMMAR.replace("<SEPARATOR>", separator).replace("<MARKS>", marks), parser="lalr")
+
+
+def parse(text: str, known: Collection[str], resolve: Callable[[str], Expr] = Ref) -> Expr:
+    """`resolve` turns each of the `known` names into what it stands for."""
+    if len(text) > LONGEST_FORMULA:
+        raise FormulaError(LONGEST_FORMULA, "the formula is too long. Split it into several.")
+    text = re.sub(r"^(\s*)=", r"\1 ", text.translate(_TYPOGRAPHY))
+    builder = _Builder(known, resolve)
+    if ";" in text:
+        return builder.build(_syntax(text, decimal_comma=True))
+    try:
+        return builder.build(_syntax(text, decimal_comma=False))
+    except FormulaError as english:
+        # No function takes both one argument and two, so at most one reading of a comma holds.
+        try:
+            expr = builder.build(_syntax(text, decimal_comma=True))
+        except FormulaError as french:
+            raise (
+                english if "," not in text or _parses(text, False) or not _parses(text, True) else french
+            ) from None
+    if doubt := _THOUSANDS_OR_DECIMALS.search(text):
+        whole, decimal = doubt[0].replace(",", ""), doubt[0].replace(",", ".")
+        raise FormulaError(doubt.start(), f"{doubt[0]} can be read two ways. Write {whole} or {decimal}.")
+    return expr
+
+
+def _parses(text: str, decimal_comma: bool) -> bool:
+    try:
+        _syntax(text, decimal_comma)
+    except FormulaError:
+        return False
+    return True
+
+
+def _syntax(text: str, decimal_comma: bool) -> Tree[Token]:
+    try:
+        return _parser(decimal_comma).parse(text)
+    except UnexpectedInput as error:
+        token = getattr(error, "token", None)
+        if token is not None and token.type == "$END":
+            lacking = 'a closing ")"' if text.count("(") > text.count(")") else "a number or a name"
+            raise FormulaError(len(text.rstrip()), f"the formula stops short. Add {lacking}.") from None
+        position = error.pos_in_stream or 0
+        raise FormulaError(
+            position,
+            f'"{token or text[position]}" is not expected. Use numbers, names, functions and + - * / ^ ( ).',
+        ) from None
+
+
+class _Builder:
+    def __init__(self, known: Collection[str], resolve: Callable[[str], Expr]) -> None:
+        self.known, self.resolve = known, resolve
+
+    def build(self, tree: Tree[Token], depth: int = 0) -> Expr:
+        tokens = [child for child in tree.children if isinstance(child, Token)]
+        position = (tokens[0].start_pos or 0) if tokens else 0
+        if depth > DEEPEST_FORMULA:
+            raise FormulaError(
+                position, f"the formula is over {DEEPEST_FORMULA} steps deep. Split it, or use SUM."
+            )
+        parts = [self.build(child, depth + 1) for child in tree.children if isinstance(child, Tree)]
+        match tree.data:
+            case "binary":
+                return call(str(tokens[0]), *parts)
+            case "sign":
+                return -parts[0] if tokens[0] == "-" else parts[0]
+            case "percent":
+                return parts[0] / 100
+            case "number":
+                value = float(tokens[0].replace(",", "."))
+                if not math.isfinite(value):
+                    raise FormulaError(position, f"{tokens[0]} is too large for a spreadsheet.")
+                return Number(value if value >= SMALLEST else 0)
+            case "name":
+                return self._name(str(tokens[0]), position)
+        return self._function(str(tokens[0]), parts, position)
+
+    def _name(self, name: str, position: int) -> Expr:
+        matches = (
+            [name]
+            if name in self.known
+            else [each for each in self.known if each.casefold() == name.casefold()]
+        )
+        if len(matches) == 1:
+            return self.resolve(matches[0])
+        if name.upper() in _TRUTHS:
+            return Number(_TRUTHS[name.upper()])
+        remedy = suggestion(name, self.known) or " Use the name of an input or of a column."
+        raise FormulaError(position, f'the name "{name}" is unknown.{remedy}')
+
+    def _function(self, name: str, arguments: list[Expr], position: int) -> Expr:
+        if name.lower() == "prev":
+            if len(arguments) != 1 or any(isinstance(node, Prev) for node in walk(arguments[0])):
+                raise FormulaError(
+                    position,
+                    "prev takes one argument and looks one day back. "
+                    "To look further, give prev(x) a name of its own.",
+                )
+            return prev(arguments[0])
+        function = OFFERED.get(name.upper())
+        if function is None:
+            remedy = suggestion(name, [*OFFERED, "prev"]) or " The Help sheet lists the functions."
+            raise FormulaError(position, f'the function "{name}" is unknown.{remedy}')
+        if not function.takes(len(arguments)):
+            wanted = "2 to 255" if function.arity is None else function.arity
+            raise FormulaError(position, f"{name} takes {wanted} argument(s), but has {len(arguments)}.")
+        return call(function.name, *arguments)

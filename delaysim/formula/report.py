@@ -1,0 +1,88 @@
+"""What a result shows besides its daily rows: tables and charts, described without cell addresses."""
+
+from dataclasses import dataclass
+from datetime import date
+from typing import Literal
+
+from delaysim.formula.tree import Expr
+
+SUMMARY, CHART_DATA, FIT = "Summary", "Chart data", "Fit"
+
+Style = Literal["general", "count", "rate", "tenths", "whole", "percent", "delay", "date", "text"]
+Content = Expr | str | float | date | None
+
+
+@dataclass(frozen=True)
+class Heading:
+    name: str  # in a frame
+    label: str  # in a sheet
+    style: Style = "count"
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    title: str
+    headings: list[Heading]
+    rows: list[list[Content]]
+    sheet: str = SUMMARY
+    note: str = ""
+
+    def column(self, name: str) -> "TableColumn":
+        return TableColumn(self, [heading.name for heading in self.headings].index(name))
+
+
+@dataclass(frozen=True)
+class TableColumn:
+    table: Table
+    index: int
+
+    @property
+    def heading(self) -> Heading:
+        return self.table.headings[self.index]
+
+
+Source = str | TableColumn  # a string names a daily column
+
+
+@dataclass(frozen=True)
+class Series:
+    label: str
+    x: Source
+    y: Source
+    look: Literal["line", "bold", "points", "hidden", "shade"] = "line"
+    colour: int | None = None  # series with the same number share a colour
+
+
+@dataclass(frozen=True)
+class Chart:
+    """The series of an "overlay" each have their own x; "bars" are stacked along each label; a "band"
+    stacks its hidden and shaded series."""
+
+    title: str
+    x_title: str
+    y_title: str
+    series: list[Series]
+    kind: Literal["curves", "overlay", "bars", "paired bars", "tornado", "band"] = "curves"
+    dates: tuple[float, float] | None = None  # the ends of a date axis
+    x_range: tuple[float, float] | None = None  # the ends of any other x axis
+
+    @property
+    def has_bars(self) -> bool:
+        return self.kind in ("bars", "paired bars", "tornado")
+
+
+def curves_of(table: Table, title: str, y_title: str) -> Chart:
+    """Each further column of `table` against its first."""
+    x = TableColumn(table, 0)
+    series = [Series(each.label, x, table.column(each.name)) for each in table.headings[1:]]
+    return Chart(title, x.heading.label, y_title, series)
+
+
+@dataclass(frozen=True)
+class Report:
+    """Numbers that are no formulas: what a study found."""
+
+    title: str
+    tables: list[Table]
+    charts: list[Chart]
+    notes: list[str]

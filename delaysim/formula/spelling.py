@@ -1,0 +1,72 @@
+"""A tree as text in a spreadsheet's syntax. The caller says how to write what a name stands for."""
+
+from collections.abc import Callable
+
+from delaysim.formula.functions import ATOM, COMPARISON, FUNCTIONS, POWER, PRODUCT, SIGN
+from delaysim.formula.tree import At, Call, Expr, Label, Number, Over, Prev, Ref, Span
+
+_LONGEST_STRING = 120  # Excel allows 255 characters, and a doubled quote may count twice
+
+
+def quoted(text: str) -> str:
+    pieces = [text[at : at + _LONGEST_STRING] for at in range(0, len(text), _LONGEST_STRING)] or [""]
+    return "&".join('"' + piece.replace('"', '""') + '"' for piece in pieces)
+
+
+def number(value: float) -> str:
+    return repr(float(value)).removesuffix(".0").upper()
+
+
+def spell(expr: Expr, leaf: Callable[[Expr], str], gap: str = "") -> str:
+    """`gap` goes around operators and after commas."""
+
+    def operand(node: Expr, at_least: int, logic_allowed: bool = False) -> str:
+        text, precedence = written(node)
+        if isinstance(node, Call) and FUNCTIONS[node.function].logical and not logic_allowed:
+            text, precedence = f"({text})*1" if precedence < ATOM else f"{text}*1", PRODUCT
+        return f"({text})" if precedence < at_least else text
+
+    def written(node: Expr) -> tuple[str, int]:
+        match node:
+            case Label():
+                return quoted(node.text), ATOM
+            case Number(value):
+                return number(value), SIGN if value < 0 else ATOM
+            case Call("negate", (argument,)):
+                return "-" + operand(argument, ATOM, logic_allowed=True), SIGN
+            case Call(symbol, (left, right)) if (level := FUNCTIONS[symbol].precedence) < ATOM:
+                # Spreadsheets read -a^b and a^b^c unlike mathematics: leave no room for it.
+                levels = (ATOM, ATOM) if level == POWER else (level + (level == COMPARISON), level + 1)
+                sides = [
+                    operand(*side, level != COMPARISON) for side in zip((left, right), levels, strict=True)
+                ]
+                return (symbol if level == POWER else gap + symbol + gap).join(sides), level
+            case Call(name, arguments):
+                conditions = len(arguments) if FUNCTIONS[name].logical else int(name == "IF")
+                texts = [operand(each, COMPARISON, at < conditions) for at, each in enumerate(arguments)]
+                return (FUNCTIONS[name].spelling or name + "({})").format(("," + gap).join(texts)), ATOM
+        return leaf(node), ATOM
+
+    return operand(expr, COMPARISON)
+
+
+def in_symbols(expr: Expr, is_daily: Callable[[str], bool]) -> str:
+    """The equation for a person to read."""
+
+    def leaf(node: Expr) -> str:
+        match node:
+            case Prev(name) if is_daily(name):
+                return f"prev({name})"
+            case Ref(name) | Prev(name):
+                return name
+            case Span(cells):
+                return " … ".join(dict.fromkeys(map(leaf, (cells[0], cells[-1]))))
+            case Over("LAST", Ref(name)):
+                return f"{name} on the last day"
+            case Over(function, daily):
+                return f"{function} over days({in_symbols(daily, is_daily)})"
+            case At(column, day):
+                return f"{column.name} on day ({in_symbols(day, is_daily)})"
+        raise TypeError(node)
+
+    return spell(expr, leaf, gap=" ")

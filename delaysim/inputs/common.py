@@ -1,0 +1,130 @@
+"""The settings and sheets that every model's template has."""
+
+from dataclasses import fields
+from typing import Literal
+
+from delaysim.inputs.answers import Row
+from delaysim.inputs.schema import SOURCE, Field, Form, Sheet, choice
+from delaysim.tables.options import CHOICES, ReadOptions
+
+FORMAT_VERSION = 1
+SETTINGS, WEATHER = "Settings", "Weather"
+
+
+def _text(name: str, meaning: str) -> Field:
+    return Field(name, meaning, kind="text", optional=True, shapes=True)
+
+
+def _option(name: str, meaning: str) -> Field:
+    return choice(name, meaning, *CHOICES[name], default=getattr(ReadOptions, name), optional=True)
+
+
+_PERIOD = (
+    Field("start", "First day of the run; blank: the first day of the weather", kind="date", shapes=True),
+    Field("end", "Last day of the run; blank: the last day of the weather", kind="date", shapes=True),
+    _text("site", "Which site to run, if the weather has several"),
+    Field("weather_source", "Where the weather comes from", kind="text", optional=True),
+    Field("temperature_shift", "Added to every temperature", "°C", low=-30, high=30, optional=True),
+    Field("rain_factor", "Multiplies every day's rain", low=0, high=100, optional=True),
+    Field("latitude", "Of the site, for day length; south is negative", "°", low=-90, high=90, optional=True),
+)
+_READING = (
+    _option("date_order", "How to read 01/02/2024"),
+    _option("decimal_mark", "How to read 1,234"),
+    _text("encoding", "Of a text file, such as cp1252"),
+)
+WEATHER_READING = (
+    _option("temperature_unit", "Of the weather as given"),
+    _option("rain_unit", "Of the weather as given"),
+    _text("weather_sheet", "The sheet to read in a workbook given with --weather"),
+    *(
+        _text(f"{name}_column", f"The header of the weather's {name} column")
+        for name in ("date", "site", "temperature", "tmin", "tmax", "rain")
+    ),
+)
+_GAPS = (
+    Field(
+        "max_gap",
+        "Longest gap in temperature to interpolate",
+        "days",
+        "whole",
+        ReadOptions.max_gap,
+        optional=True,
+        low=0,
+        high=366,
+        shapes=True,
+    ),
+    _option("long_gaps", "What to do with a longer gap"),
+    _option("missing_rain", "What to do when rain is missing"),
+)
+_MATCH = choice(
+    "match",
+    "An observation is that day's level, or a trap's catch since the last visit",
+    "level",
+    "catch",
+    default="level",
+    optional=True,
+)
+_LABEL = Field("label", "A few words to add to the title", kind="text", optional=True)
+_IDENTITY = (
+    Field(
+        "model", "Which model this workbook is for. Do not change", kind="text", required=True, shapes=True
+    ),
+    Field(
+        "format", "The version of this layout. Do not change", kind="whole", required=True, low=1, shapes=True
+    ),
+)
+
+SCENARIOS = Sheet(
+    "Scenarios",
+    'For "delaysim compare": a row per scenario, and a column per input to change, headed by its '
+    "name (temperature_shift, or ROW.column for a cell of a table). A blank cell changes nothing.",
+    (Field("scenario", "Its name", kind="text", required=True), SOURCE),
+    key=("scenario",),
+    open_ended=True,
+)
+RANGES = Sheet(
+    "Ranges",
+    'For "delaysim sensitivity": '
+    "a row per input to vary, with the lowest and highest value that you believe.",
+    (
+        Field("input", "Its name: a setting, or ROW.column", kind="text", required=True),
+        Field("low", "Lowest value", required=True),
+        Field("high", "Highest value", required=True),
+        SOURCE,
+    ),
+    key=("input",),
+)
+OBSERVATIONS = Sheet(
+    "Observations",
+    "Your counts, if you have any: head a column with the name of the model's column that it observes. "
+    "Replicates are further rows; a missed visit is a blank. Add a column trap or site if you have several.",
+    (
+        Field("date", "Of the count", kind="date", optional=True, shapes=True),
+        Field("day", "Of the count, from 1", kind="whole", low=1, optional=True, shapes=True),
+        _text("site", "As in the weather"),
+        _text("trap", "Which trap or plot"),
+    ),
+    item="observation",
+    open_ended=True,
+)
+
+
+def form(
+    name: str,
+    title: str,
+    settings: tuple[Field, ...],
+    tables: tuple[Sheet, ...],
+    weather: Literal["needed", "optional", "none"],
+    guide: tuple[tuple[str, str], ...] = (),
+) -> Form:
+    period, reading = ((), ()) if weather == "none" else (_PERIOD, (*WEATHER_READING, *_GAPS))
+    every = (_LABEL, *period, *settings, _MATCH, *reading, *_READING, *_IDENTITY)
+    sheet = Sheet(SETTINGS, "", every, required=True)
+    return Form(name, title, sheet, tables, (SCENARIOS, RANGES, OBSERVATIONS), weather, guide)
+
+
+def read_options(settings: Row) -> ReadOptions:
+    given = {each.name: value for each in fields(ReadOptions) if (value := settings[each.name]) is not None}
+    given["max_gap"] = int(given.get("max_gap", ReadOptions.max_gap))
+    return ReadOptions(**given)

@@ -1,0 +1,151 @@
+"""The questions of a template: its sheets, and their fields with units and allowed values."""
+
+import math
+import re
+from dataclasses import dataclass
+from datetime import date
+from functools import partial
+from typing import Literal
+
+from delaysim.errors import suggestion
+from delaysim.tables.grid import Cell, Unreadable
+from delaysim.tables.values import fold, to_date, to_number, to_text
+
+Answer = float | str | date | None
+FieldKind = Literal["number", "whole", "date", "choice", "name", "text", "formula"]
+
+_NAME = re.compile(r"[^\W\d]\w{0,39}")
+_CELL_ADDRESS = re.compile(r"\$?\b[A-Z]{1,3}\$?\d+\b")
+
+
+@dataclass(frozen=True)
+class Field:
+    """A column of a table, or a row of Settings. A "formula" field takes a number too."""
+
+    name: str
+    meaning: str
+    unit: str = ""
+    kind: FieldKind = "number"
+    default: Answer = None
+    required: bool = False
+    optional: bool = False  # left out of a template that does not use it
+    low: float = -math.inf
+    high: float = math.inf
+    positive: bool = False
+    choices: tuple[str, ...] = ()
+    shapes: bool = False  # decides the layout, so a change needs a new run
+
+    @property
+    def is_numeric(self) -> bool:
+        return self.kind in ("number", "whole", "formula")
+
+    @property
+    def allowed(self) -> str:
+        if not self.is_numeric:
+            return {"choice": ", ".join(self.choices), "date": "a date", "name": "one word"}.get(
+                self.kind, ""
+            )
+        low, high = f"{self.low:g}", f"{self.high:g}"
+        if self.positive:
+            limits = "above 0" + (f", up to {high}" if self.high < math.inf else "")
+        elif self.low > -math.inf:
+            limits = f"{low} to {high}" if self.high < math.inf else f"{low} or more"
+        else:
+            limits = f"up to {high}" if self.high < math.inf else "a number"
+        return {"whole": f"whole, {limits}", "formula": f"{limits}, or a formula"}.get(self.kind, limits)
+
+    def read(self, cell: Cell) -> Answer:
+        """The answer in `cell`. A ValueError says what is wrong with it."""
+        if isinstance(cell, Unreadable) and self._holds_our_formula(cell.formula):
+            return cell.formula
+        if self.kind == "date":
+            return to_date(cell)
+        if self.is_numeric:
+            return self._number(cell)
+        if isinstance(cell, Unreadable) and self.kind == "text":
+            return cell.formula or cell.error
+        text = to_text(cell)
+        if text and self.kind == "choice":
+            return self._choice(text)
+        if text and self.kind == "name" and not _NAME.fullmatch(text):
+            raise ValueError(
+                f'"{text}" cannot be a name. Use up to 40 letters, digits and _, starting with a letter.'
+            )
+        return text or None
+
+    def _holds_our_formula(self, formula: str | None) -> bool:
+        """Typed with "=", a formula with our names is one that the spreadsheet could not work out."""
+        return self.kind == "formula" and formula is not None and not _CELL_ADDRESS.search(formula)
+
+    def _number(self, cell: Cell) -> Answer:
+        try:
+            value = to_number(cell)
+        except ValueError:
+            if self.kind == "formula" and isinstance(cell, str):
+                return cell.strip()
+            raise
+        if value is None:
+            return None
+        fits = self.low <= value <= self.high and (value > 0 or not self.positive)
+        if not fits or (self.kind == "whole" and value % 1):
+            raise ValueError(f"{value:.10g} is not allowed. Give a value that is: {self.allowed}.")
+        return float(value)
+
+    def _choice(self, text: str) -> str:
+        for choice in self.choices:
+            if fold(choice) == fold(text):
+                return choice
+        raise ValueError(f'"{text}" is not one of: {self.allowed}.{suggestion(text, self.choices)}')
+
+
+@dataclass(frozen=True, eq=False)
+class Sheet:
+    """A table with a row per item. Its `key` fields name a row; without any, rows are numbered."""
+
+    title: str
+    intro: str
+    fields: tuple[Field, ...]
+    key: tuple[str, ...] = ()
+    item: str = "row"  # numbered rows are called item1, item2, ...
+    required: bool = False  # needs at least one row
+    optional: bool = False  # left out of a template that does not use it
+    main: str = ""  # the field that goes by the row's name alone
+    open_ended: bool = False  # users name further columns
+
+    def field(self, name: str) -> Field | None:
+        return next((each for each in self.fields if each.name == name), None)
+
+
+@dataclass(frozen=True)
+class Form:
+    """One model's template."""
+
+    name: str
+    title: str
+    settings: Sheet
+    tables: tuple[Sheet, ...]
+    studies: tuple[Sheet, ...]  # sheets that the equations do not read
+    weather: Literal["needed", "optional", "none"]
+    guide: tuple[tuple[str, str], ...] = ()  # further terms for the Help sheet, each with its meaning
+
+    @property
+    def sheets(self) -> tuple[Sheet, ...]:
+        return (self.settings, *self.tables, *self.studies)
+
+
+SOURCE = Field("source", 'Where the values come from, or "assumed"', kind="text")
+ONLY_IN_SCENARIO = Field(
+    "scenario", "Use this row only in the scenario of this name", kind="text", optional=True, shapes=True
+)
+
+
+share = partial(Field, unit="share", low=0, high=1)
+name_field = partial(Field, kind="name", required=True, shapes=True)
+
+
+def choice(
+    name: str, meaning: str, *choices: str, default: str | None = None, optional: bool = False
+) -> Field:
+    return Field(
+        name, meaning, kind="choice", choices=choices, default=default, optional=optional, shapes=True
+    )

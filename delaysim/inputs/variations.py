@@ -1,0 +1,137 @@
+"""The same answers under a scenario, or in another year."""
+
+from collections.abc import Collection
+from dataclasses import replace
+from datetime import date, timedelta
+
+from delaysim.errors import Place, fault, suggestion
+from delaysim.inputs.answers import Answers, Entry, Row
+from delaysim.inputs.common import SCENARIOS
+from delaysim.tables.values import to_text
+
+BASELINE = "baseline"
+
+
+def scenario_changes(row: Row) -> dict[str, Entry]:
+    return {
+        name: replace(entry, source=f"scenario {row.key}")
+        for name, entry in row.entries.items()
+        if not SCENARIOS.field(name) and not name.lower().startswith("note") and entry.value not in (None, "")
+    }
+
+
+def scenarios(answers: Answers) -> dict[str, Row]:
+    """With a baseline in front, unless one of them changes nothing."""
+    rows = {row.key: row for row in answers.rows(SCENARIOS)}
+    awaited = {row["scenario"] for row in _waiting_rows(answers)}
+    if BASELINE in rows or any(
+        not scenario_changes(row) and name not in awaited for name, row in rows.items()
+    ):
+        return rows
+    return {BASELINE: Row(SCENARIOS, BASELINE, Place(answers.file), {}), **rows}
+
+
+def scenario_named(answers: Answers, name: str, place: Place) -> Row:
+    rows = scenarios(answers)
+    if name not in rows:
+        raise fault(
+            place,
+            f'the sheet Scenarios has no "{name}". Use one of: '
+            f"{', '.join(list(rows)[:20])}.{suggestion(name, rows)}",
+        )
+    return rows[name]
+
+
+def check_waiting_rows(answers: Answers) -> None:
+    """A row that waits for a scenario that does not exist would never be used."""
+    for row in _waiting_rows(answers):
+        scenario_named(answers, row["scenario"], row.place_of("scenario"))
+
+
+def _waiting_rows(answers: Answers) -> list[Row]:
+    sheets = [sheet for sheet in answers.form.tables if sheet.field("scenario")]
+    return [row for sheet in sheets for row in answers.tables.get(sheet.title, ()) if row["scenario"]]
+
+
+def in_scenario(answers: Answers, scenario: Row) -> Answers:
+    for waiting in _waiting_rows(answers):
+        if to_text(waiting["scenario"]) == scenario.key:
+            taken_in = waiting.with_entries({"scenario": Entry(None, waiting.place)})
+            answers = answers.with_rows(
+                waiting.sheet,
+                [taken_in if row is waiting else row for row in answers.tables[waiting.sheet.title]],
+            )
+    return answers.changed(scenario_changes(scenario))
+
+
+def shifted(day: date, years: int) -> date:
+    try:
+        return day.replace(year=day.year + years)
+    except ValueError:  # 29 February
+        return day.replace(year=day.year + years, day=28)
+
+
+def season(settings: Row, year: int) -> tuple[date, date]:
+    """From `start` to `end`, beginning in `year`. Where they are blank, the calendar year."""
+    start, end = settings["start"], settings["end"]
+    start = start or date(end.year if end else year, 1, 1)
+    first = shifted(start, year - start.year)
+    return first, shifted(end, year - start.year) if end else shifted(first, 1) - timedelta(1)
+
+
+def dates_in_year(
+    answers: Answers, year: int, unless_within: tuple[date, date] = (date.max, date.min)
+) -> dict[str, date]:
+    """A table whose dates all belong to one season repeats each year. One that spans several is a
+    record of what was done in each, and stays as it is."""
+    moved: dict[str, date] = {}
+    for sheet in answers.form.tables:
+        fields = [each.name for each in sheet.fields if each.kind == "date"]
+        dates = {
+            row.name_of(name): row[name]
+            for row in answers.tables.get(sheet.title, ())
+            for name in fields
+            if row[name]
+        }
+        years = {_nearest_season(answers.settings, day) for day in dates.values()}
+        if len(years) == 1 and not any(unless_within[0] <= day <= unless_within[1] for day in dates.values()):
+            moved |= {
+                name: shifted(day, year - min(years)) for name, day in dates.items() if year not in years
+            }
+    return moved
+
+
+def _nearest_season(settings: Row, day: date) -> int:
+    def distance(year: int) -> timedelta:
+        first, last = season(settings, year)
+        return max(first - day, day - last, timedelta(0))
+
+    own = settings["start"].year if settings["start"] else day.year
+    return min((own, day.year, day.year - 1, day.year + 1), key=distance)
+
+
+def following_start(answers: Answers, before: Row, fixed: Collection[str]) -> Answers:
+    """Moves the tables' dates along with a start that was set to another year. `before` are the old settings."""
+    start, end = answers.settings["start"], answers.settings["end"]
+    if start is None:
+        return answers
+    moved = dates_in_year(
+        answers.with_rows(before.sheet, [before]), start.year, (start, end or shifted(start, 1))
+    )
+    moved = {name: day for name, day in moved.items() if name not in fixed}
+    if not moved:
+        return answers
+    note = f"With the start, these moved to the season of {start.year}: {', '.join(moved)}."
+    answers = answers.changed(
+        {name: Entry(day, answers.settings.place_of("start")) for name, day in moved.items()}
+    )
+    return replace(answers, notes=(*answers.notes, note))
+
+
+def in_year(answers: Answers, year: int) -> Answers:
+    place = Place(f"--year {year}")
+    if answers.form.weather == "none" or not 1901 <= year <= 2400:
+        raise fault(place, "this needs a model with dates, and a year from 1901 to 2400.")
+    start, end = season(answers.settings, year)
+    dates = {**dates_in_year(answers, year), "start": start, "end": end}
+    return answers.changed({name: Entry(day, place) for name, day in dates.items()})

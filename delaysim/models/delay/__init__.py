@@ -1,0 +1,53 @@
+"""Delay Simulator 2.0 (Pesolillo, Severini and Alilla, 2004): stages as distributed delays."""
+
+from delaysim.models.builder import Builder
+from delaysim.models.delay.charts import population_charts, timeline
+from delaysim.models.delay.form import FORM
+from delaysim.models.delay.life_cycle import life_cycles
+from delaysim.models.delay.population import Population
+from delaysim.models.delay.summary import follow_flows, host_table, summary_table
+
+__all__ = ["FORM", "declare"]
+
+
+def declare(m: Builder) -> None:
+    temperature = m.use("temperature")
+    populations: dict[str, Population] = {}
+    for cycle in life_cycles(m.answers):
+        with m.problems.gathered():
+            populations[cycle.name] = Population(m, cycle)
+    m.parse_formulas()
+
+    everyone = list(populations.values())
+    for population in everyone:
+        follow_flows(m, population)
+        _note_births_without_parents(m, population)
+    m.tables.append(summary_table(m, everyone))
+    m.tables += [host_table(m, each, populations[each.row["host"]]) for each in everyone if each.row["host"]]
+    if sum(len(each.blocks) for each in everyone) > 1:
+        timeline(m, everyone)
+    for population in everyone:
+        population_charts(m, population)
+    m.chart("Temperature", "°C", {"daily mean": temperature})
+
+    main = everyone[0]
+    stage = main.cycle.stages_of(2)[-1:] or main.cycle.stages
+    dated = (
+        [block["out"].name for block in main.blocks_of(stage[-1].key)[:4]]
+        if len(main.cycle.generations) > 1
+        else []
+    )
+    whole = f"{stage[-1].key}.out"
+    m.default_measures = [
+        f"{whole}.total",
+        *([f"{name}.p50" for name in dated] or [f"{whole}.{name}" for name in ("p10", "p50", "p90")]),
+    ]
+
+
+def _note_births_without_parents(m: Builder, population: Population) -> None:
+    if isinstance(B := population.row["B"], float) and B > 0:
+        m.notes.append(
+            f'B of "{population.cycle.name}" is a number, so {B:g} are born every day, with or '
+            "without parents. "
+            "For a number per female, use eggs_per_female."
+        )

@@ -1,0 +1,199 @@
+"""The delay model's template."""
+
+from functools import partial
+
+from delaysim.inputs.common import form
+from delaysim.inputs.schema import ONLY_IN_SCENARIO, SOURCE, Field, Sheet, choice, name_field, share
+from delaysim.models.curves import CURVE_FIELDS, CURVES
+
+MOST_SUBSTAGES, MOST_GENERATIONS = 200, 200
+
+_other_row = partial(Field, kind="name", optional=True, shapes=True)
+_eggs = partial(Field, kind="formula", low=0, optional=True)
+_generation = Field(
+    "generation",
+    "Which generation",
+    kind="whole",
+    default=1,
+    low=1,
+    high=MOST_GENERATIONS,
+    optional=True,
+    shapes=True,
+)
+
+POPULATIONS = Sheet(
+    "Populations",
+    "A row per species. For more than one generation, fill in eggs_per_female, eggs_per_day or B.",
+    (
+        name_field("population", "Its name"),
+        Field(
+            "generations",
+            "How many to simulate",
+            kind="whole",
+            default=1,
+            low=1,
+            high=MOST_GENERATIONS,
+            shapes=True,
+        ),
+        Field("eggs_per_female", "Laid as a female leaves the laying stage", "eggs", "formula", low=0),
+        _eggs("eggs_per_day", "Laid by each female in the laying stage", "eggs/day"),
+        share("share_of_females", "Of the laying stage", default=0.5),
+        Field(
+            "B",
+            "Newborns, by your own formula: out and N are this generation's layers",
+            "per day",
+            "formula",
+            low=0,
+        ),
+        share("S", "Newborns that survive", kind="formula", default=1),
+        _other_row("laying_stage", "The stage that lays. Blank: the last"),
+        Field(
+            "biofix",
+            "Nothing develops before this date; undated cohorts enter on it",
+            kind="date",
+            optional=True,
+        ),
+        _other_row("host", "A population whose phases to report beside this one"),
+        SOURCE,
+    ),
+    key=("population",),
+    required=True,
+)
+STAGES = Sheet(
+    "Stages",
+    "A row per stage, in the order of life. The Help sheet says which columns each curve needs.",
+    (
+        name_field("stage", "Its name"),
+        _other_row("population", "Whose stage it is"),
+        Field(
+            "H",
+            "Substages: more make a cohort leave closer together",
+            kind="whole",
+            required=True,
+            low=1,
+            high=MOST_SUBSTAGES,
+            shapes=True,
+        ),
+        share("D", "Dying each day", unit="share/day", kind="formula", default=0),
+        choice("scheme", "The paper's step, or one for any H", "ds2", "exact", default="ds2"),
+        Field(
+            "curve",
+            "How development follows temperature",
+            kind="choice",
+            choices=(*CURVES, "points", "formula"),
+            required=True,
+            shapes=True,
+        ),
+        *CURVE_FIELDS,
+        Field("rate", "Development, by your own formula", "1/day", "formula", low=0, optional=True),
+        share("survival", "Surviving each day's frost or other sudden harm", kind="formula", optional=True),
+        choice(
+            "overwintering", "Only the first generation passes it", "no", "yes", default="no", optional=True
+        ),
+        Field(
+            "diapause_below",
+            "Those leaving on a shorter day, while days shorten, enter diapause",
+            "hours",
+            low=0,
+            high=24,
+            optional=True,
+        ),
+        SOURCE,
+    ),
+    key=("stage",),
+    required=True,
+)
+COHORTS = Sheet(
+    "Cohorts",
+    "A row per group of individuals that enters a stage from outside.",
+    (
+        name_field("stage", "The stage that they enter"),
+        Field("date", "Blank: the first day", kind="date"),
+        Field("number", "How many", "individuals", required=True, low=0),
+        _generation,
+        ONLY_IN_SCENARIO,
+        SOURCE,
+    ),
+    item="cohort",
+)
+INITIAL = Sheet(
+    "Initial row",
+    "Individuals that are already part of the way through a stage on the first day.",
+    (
+        name_field("stage", "Their stage"),
+        Field(
+            "substage",
+            "From 1 to H. Blank: spread evenly",
+            kind="whole",
+            low=1,
+            high=MOST_SUBSTAGES,
+            shapes=True,
+        ),
+        Field("number", "How many", "individuals", required=True, low=0),
+        _generation,
+        SOURCE,
+    ),
+    item="initial",
+)
+TREATMENTS = Sheet(
+    "Treatments",
+    "A row per treatment. "
+    "It kills at an even daily rate, so whoever is exposed for fewer days dies less often.",
+    (
+        Field("date", "Its first day", kind="date", required=True),
+        Field("stages", "The stages hit, separated by commas", kind="text", required=True, shapes=True),
+        share("killed", "Of those exposed on all of its days", required=True),
+        Field("days", "How long it acts", "days", "whole", 1, low=1, high=366),
+        ONLY_IN_SCENARIO,
+        SOURCE,
+    ),
+    item="treatment",
+    optional=True,
+)
+POINTS = Sheet(
+    "Rate points",
+    'For the curve "points": rising temperatures, joined by straight lines. '
+    "The rate is 0 below the first and level above the last.",
+    (
+        name_field("stage", "Whose curve it is"),
+        Field("temperature", "Constant temperature", "°C", required=True, low=-50, high=60),
+        Field("rate", "1 / duration at that temperature", "1/day", required=True, low=0),
+        SOURCE,
+    ),
+    item="point",
+    optional=True,
+)
+_COURSE = choice(
+    "temperature_course",
+    "Develop at the day's mean, or along a sine wave from tmin to tmax",
+    "mean",
+    "sine",
+    default="mean",
+    optional=True,
+)
+_GUIDE = (
+    *(
+        (f"curve {name}", f"Needs {', '.join(curve.required)} ({curve.credit})")
+        for name, curve in CURVES.items()
+    ),
+    ("curve points", f'Needs rows in the sheet "{POINTS.title}"'),
+    ("curve formula", "Needs rate: a formula of temperature"),
+    (
+        "STAGE.N, .in, .out, .deaths",
+        "In a formula: summed over generations. In B alone: of the generation that lays; "
+        "the sum is STAGE.all.N",
+    ),
+    ("STAGE.g1.N", "In a formula: of one generation"),
+    (
+        "out, N, generation",
+        "In B and S: the laying stage's outflow and number in this generation, and which generation that is",
+    ),
+)
+FORM = form(
+    "delay",
+    "Delay Simulator",
+    (_COURSE,),
+    (POPULATIONS, STAGES, COHORTS, INITIAL, TREATMENTS, POINTS),
+    "needed",
+    _GUIDE,
+)

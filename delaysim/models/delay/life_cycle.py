@@ -1,0 +1,122 @@
+"""Which stage follows which, in each population: the tables of the template, tied together."""
+
+import re
+from dataclasses import dataclass
+
+from delaysim.errors import Problems, fault, suggestion
+from delaysim.inputs.answers import Answers, Row
+from delaysim.models.delay.form import COHORTS, INITIAL, POINTS, POPULATIONS, STAGES, TREATMENTS
+
+MOST_SUBSTAGE_COLUMNS = 12_000
+_WAYS_TO_BREED = ("eggs_per_female", "eggs_per_day", "B")
+
+
+@dataclass(frozen=True)
+class LifeCycle:
+    row: Row
+    stages: list[Row]
+
+    @property
+    def name(self) -> str:
+        return self.row.key
+
+    @property
+    def generations(self) -> range:
+        return range(1, int(self.row["generations"]) + 1)
+
+    @property
+    def breeding(self) -> str | None:
+        """The field that says how newborns come about."""
+        return next((name for name in _WAYS_TO_BREED if self.row[name] is not None), None)
+
+    @property
+    def laying_stage(self) -> str:
+        return str(self.row["laying_stage"] or self.stages[-1].key)
+
+    def stages_of(self, generation: int) -> list[Row]:
+        return [stage for stage in self.stages if generation == 1 or stage["overwintering"] == "no"]
+
+
+def stages_hit(treatment: Row) -> list[str]:
+    return [name for name in re.split(r"[\s,;+/]+", treatment["stages"]) if name]
+
+
+def life_cycles(answers: Answers) -> list[LifeCycle]:
+    populations, stages = answers.rows(POPULATIONS), answers.rows(STAGES)
+    problems = Problems()
+
+    def expect(row: Row, field: str, among: list[Row], name: str | None = None) -> None:
+        names, name = [each.key for each in among], name or row[field]
+        if name is not None and name not in names:
+            problems.add(
+                row.place_of(field), f'"{name}" is not one of: {", ".join(names)}.{suggestion(name, names)}'
+            )
+
+    for stage in stages:
+        expect(stage, "population", populations)
+        if stage["population"] is None and len(populations) > 1:
+            problems.found += stage.lacks("population", ", and there are several").problems
+    for row in (*answers.rows(COHORTS), *answers.rows(INITIAL), *answers.rows(POINTS)):
+        expect(row, "stage", stages)
+    for treatment in answers.rows(TREATMENTS):
+        for name in stages_hit(treatment) or [treatment["stages"]]:
+            expect(treatment, "stages", stages, name)
+    problems.raise_any()
+
+    cycles = [
+        LifeCycle(row, [each for each in stages if each["population"] in (row.key, None)])
+        for row in populations
+    ]
+    for cycle in cycles:
+        expect(cycle.row, "host", [row for row in populations if row is not cycle.row])
+        expect(cycle.row, "laying_stage", cycle.stages_of(2))
+        with problems.gathered():
+            _check_cycle(cycle)
+        for row in (*answers.rows(COHORTS), *answers.rows(INITIAL)):
+            with problems.gathered():
+                _check_entry(row, cycle)
+    columns = sum(stage["H"] * len(cycle.generations) for cycle in cycles for stage in cycle.stages)
+    if columns > MOST_SUBSTAGE_COLUMNS:
+        problems.add(
+            populations[0].place_of("generations"),
+            f"H × generations, summed over the stages, is {columns:,.0f}; the limit is "
+            f"{MOST_SUBSTAGE_COLUMNS:,}. Lower H or the number of generations.",
+        )
+    problems.raise_any()
+    return cycles
+
+
+def _check_cycle(cycle: LifeCycle) -> None:
+    row = cycle.row
+    if not cycle.stages:
+        raise fault(
+            row.place, f'"{cycle.name}" has no stage. Give it one in the sheet Stages, or delete this row.'
+        )
+    ways = [name for name in _WAYS_TO_BREED if row[name] is not None]
+    if len(ways) > 1:
+        raise fault(
+            row.place_of(ways[1]), f'"{cycle.name}" has both {ways[0]} and {ways[1]}. Clear one of them.'
+        )
+    if not ways and len(cycle.generations) > 1:
+        raise row.lacks("eggs_per_female", ", and a second generation needs it (or eggs_per_day, or B)")
+    if ways and cycle.stages[-1]["overwintering"] == "yes":
+        raise fault(
+            cycle.stages[-1].place_of("overwintering"),
+            "the last stage of a population that breeds cannot be the overwintering one. "
+            "Move that row to the top.",
+        )
+
+
+def _check_entry(row: Row, cycle: LifeCycle) -> None:
+    stage = next((each for each in cycle.stages if each.key == row["stage"]), None)
+    if stage is None:
+        return
+    generation = int(row["generation"])
+    if generation not in cycle.generations or stage not in cycle.stages_of(generation):
+        raise fault(
+            row.place_of("generation"), f'"{stage.key}" has no generation {generation}. Use a lower one.'
+        )
+    if (row["substage"] or 0) > stage["H"]:
+        raise fault(
+            row.place_of("substage"), f'"{stage.key}" has only {stage["H"]:g} substages. Use a lower one.'
+        )

@@ -1,0 +1,182 @@
+"""The delay model's answer: numbers and dates per stage and generation, and the checks on them."""
+
+from itertools import pairwise
+
+from delaysim.formula.report import Content, Heading, Table
+from delaysim.formula.tree import (
+    MISSING,
+    ZERO,
+    Expr,
+    Label,
+    Over,
+    Ref,
+    abs_,
+    all_of,
+    any_of,
+    if_,
+    max_,
+    prev,
+    sum_of,
+)
+from delaysim.models.builder import Builder, Flow
+from delaysim.models.delay.form import COHORTS, INITIAL
+from delaysim.models.delay.population import PARTS, Block, Population
+from delaysim.models.measures import DATES, final, has_dates, peak, statistic, time_of, total
+
+_NEXT_TO_NONE = 1e-6  # of those that entered the run
+_NOTABLE = 0.01
+_HEADINGS = [
+    Heading("population", "Population", "text"),
+    Heading("stage", "Stage", "text"),
+    Heading("generation", "Generation", "whole"),
+    Heading("p10", "10 % have left", "date"),
+    Heading("p50", "50 % have left", "date"),
+    Heading("p90", "90 % have left", "date"),
+    Heading("peak_date", "Most leave on", "date"),
+    Heading("entered", "Entered"),
+    Heading("left", "Left alive"),
+    Heading("died", "Died"),
+    Heading("remaining", "Still there at the end"),
+    Heading("most_present", "Most present at once"),
+    Heading("note", "Note", "text"),
+]
+
+
+def _after_the_day(part: dict[str, Expr]) -> Expr:
+    return part["N"] + part["in"] - part["out"] - part["deaths"]
+
+
+def follow_flows(m: Builder, population: Population) -> None:
+    """Says of each flow when it is too small to date, and when the run's end cuts it short."""
+    rows = [
+        row
+        for sheet in (COHORTS, INITIAL)
+        for row in m.answers.rows(sheet)
+        if row["stage"] in population.stages
+    ]
+    name = population.cycle.name
+    if not rows and population.row["B"] is None:
+        m.notes.append(f'No individual of "{name}" enters the run. Add a row to the sheet Cohorts.')
+    founders = sum_of(m.input(row, "number") for row in rows)
+    least = m.value(
+        f"{name}.too_few", "individuals", "A flow no larger than this gets no dates", _NEXT_TO_NONE * founders
+    )
+    cut: Expr = ZERO
+    for block in population.blocks:
+        m.flows[block["in"].name] = Flow(least, cut)
+        last_day = {part: final(block[part]) for part in PARTS}
+        remaining = m.value(
+            f"{block.name}.remaining",
+            "individuals",
+            "Still in the stage when the run ends",
+            max_(0, _after_the_day(last_day)),
+            "count",
+        )
+        unfinished = remaining > max_(least, _NOTABLE * total(block["out"]))
+        meaning = "1 if over 1 % are still to leave this stage, or one before it"
+        cut = m.value(f"{block.name}.cut_short", "", meaning, if_(any_of(cut, unfinished), 1, 0), "whole")
+        m.flows |= {block[part].name: Flow(least, cut) for part in ("out", "N", "deaths")}
+    for stage in population.stages:
+        last = population.blocks_of(stage)[-1]
+        m.flows |= {f"{stage}.{part}": m.flows[last[part].name] for part in PARTS}
+        _check_balance(m, stage)
+    _warn_of_next_generation(m, population)
+
+
+def _check_balance(m: Builder, stage: str) -> None:
+    part: dict[str, Expr] = {name: Ref(f"{stage}.{name}") for name in PARTS}
+    worst = Over("MAX", abs_(part["N"] - prev(_after_the_day(part))))
+    m.check(
+        f"{stage}: every individual is accounted for, every day",
+        worst <= 1e-9 * (total(part["in"]) + m.on_day(part["N"], 1)),
+        lambda error: f'The numbers of "{stage}" are out of balance by {error:.3g}. Do not rely on this run.',
+        [worst],
+        severity="audit",
+    )
+
+
+def _warn_of_next_generation(m: Builder, population: Population) -> None:
+    cycle = population.cycle
+    if not cycle.breeding:
+        return
+    lost = total(population.unsimulated)
+    first_stage = Ref(f"{cycle.stages_of(2)[0].key}.in")
+    m.check(
+        f"{cycle.name}: enough generations are simulated",
+        lost <= _NOTABLE * total(first_stage),
+        lambda lost: (
+            f'generation {len(cycle.generations)}, the last of "{cycle.name}", still reproduces: '
+            f"{lost:,.4g} would "
+            "start another, so the totals are too low. Raise generations."
+        ),
+        [lost],
+        cycle.row.place_of("generations"),
+        "warn",
+    )
+
+
+def summary_table(m: Builder, populations: list[Population]) -> Table:
+    rows = [_summary_row(m, each.cycle.name, block) for each in populations for block in each.blocks]
+    note = "Leaving a stage is entering the next: eggs hatch, larvae pupate, pupae emerge as adults."
+    return Table("When and how many leave each stage", _HEADINGS, rows, note=note)
+
+
+def _summary_row(m: Builder, population: str, block: Block) -> list[Content]:
+    out = block["out"]
+    cut_short = if_(m.flows[out.name].cut_short, Label(1, "cut short by the run's end"), Label(0, "complete"))
+    return [
+        population,
+        block.stage,
+        block.generation,
+        *(statistic(m, out, name) for name in DATES),
+        total(block["in"]) + m.on_day(block["N"], 1),
+        total(out),
+        total(block["deaths"]),
+        block["remaining"],
+        peak(block["N"]),
+        if_(has_dates(m, out), cut_short, Label(2, "too few for dates")),
+    ]
+
+
+def host_table(m: Builder, guest: Population, host: Population) -> Table:
+    """A host's phase begins on the day when half have left the stage of that name."""
+    phases = [block for block in host.blocks if block.generation == 1]
+    names = [block.stage for block in phases]
+    labels = [*(f"{a} to {b}" for a, b in pairwise(names)), f"after {names[-1]}"]
+
+    def half_way(name: str, column: Ref) -> Ref:
+        key = f"{column.name}_half"
+        return (
+            Ref(key)
+            if key in m.values
+            else m.value(
+                key, "", f"Half have {name}; the first day if none do", time_of(m, column, "p50"), "date"
+            )
+        )
+
+    def phase(name: str, column: Ref) -> Expr:
+        day = half_way(name, column)
+        met: Expr = Label(0, f"before {names[0]}")
+        for index, (block, label) in enumerate(zip(phases, labels, strict=True), 1):
+            # Against all that entered the phase, not all that left it: the run may end first.
+            reached = m.on_day(block["out_so_far"], day - m.on_day(m.time, 1) + 1)
+            begun = all_of(reached > 0, reached >= (total(block["out"]) + block["remaining"]) / 2)
+            met = if_(begun, Label(index, label), met)
+        return if_(has_dates(m, column), met, MISSING)
+
+    headings = [
+        *_HEADINGS[:3],
+        Heading("entering", "When half have entered", "text"),
+        Heading("leaving", "When half have left", "text"),
+    ]
+    rows: list[list[Content]] = [
+        [
+            guest.cycle.name,
+            block.stage,
+            block.generation,
+            phase("entered", block["in"]),
+            phase("left", block["out"]),
+        ]
+        for block in guest.blocks
+    ]
+    return Table(f"The phase of {host.cycle.name} that each generation meets", headings, rows)

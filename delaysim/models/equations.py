@@ -1,0 +1,97 @@
+"""A daily model that the user writes."""
+
+from delaysim.errors import fault
+from delaysim.formula.tree import Ref
+from delaysim.inputs.answers import Row
+from delaysim.inputs.common import form
+from delaysim.inputs.schema import SOURCE, Field, Sheet, choice, name_field
+from delaysim.models.builder import MOST_DAYS, Builder
+from delaysim.models.measures import overview
+
+MOST_VARIABLES, MOST_CHARTS = 1000, 12
+_WORDS = (
+    Field("unit", "For headers and charts", kind="text"),
+    Field("meaning", "In a few words", kind="text"),
+)
+
+PARAMETERS = Sheet(
+    "Parameters",
+    "A row per number that is the same on every day. Formulas use it by its name.",
+    (name_field("name", "Its name"), Field("value", "Its value", required=True), *_WORDS, SOURCE),
+    key=("name",),
+    main="value",
+)
+VARIABLES = Sheet(
+    "Variables",
+    "A row per daily column, in any order. "
+    "Write formulas as in Excel, but with names and without the leading =. "
+    "prev(x) is x on the day before. The Help sheet lists the functions.",
+    (
+        name_field("name", "Its name"),
+        Field("start", "On the first day. Blank: use the formula", kind="formula"),
+        Field("formula", "On each day", kind="formula", required=True),
+        *_WORDS,
+        choice("chart", "Draw it?", "yes", "no", default="yes"),
+        SOURCE,
+    ),
+    key=("name",),
+    required=True,
+)
+_DAYS = Field(
+    "days",
+    "Length of the run, if the Weather sheet is empty",
+    "days",
+    "whole",
+    low=2,
+    high=MOST_DAYS,
+    shapes=True,
+)
+FORM = form("equations", "Your own equations", (_DAYS,), (PARAMETERS, VARIABLES), "optional")
+
+
+def days(settings: Row) -> int:
+    if settings["days"] is None:
+        raise settings.lacks("days", ", and there is no weather to give the length of the run")
+    return int(settings["days"])
+
+
+def declare(m: Builder) -> None:
+    parameters, variables = m.answers.rows(PARAMETERS), m.answers.rows(VARIABLES)
+    if len(variables) > MOST_VARIABLES:
+        raise fault(variables[MOST_VARIABLES].place, f"the limit is {MOST_VARIABLES:,} variables. Use fewer.")
+    if m.period.start and m.settings["days"]:
+        m.notes.append(
+            "The setting days is not used: with weather, start and end give the length of the run."
+        )
+    taken = {"day", "date", *m.on_demand, *(each.name for each in FORM.settings.fields)}
+    for row in (*parameters, *variables):
+        if row.key in taken:
+            m.problems.add(
+                row.place_of("name"),
+                f'the name "{row.key}" is taken, by the weather, a setting or another row. Choose another.',
+            )
+        taken.add(row.key)
+    m.problems.raise_any()
+
+    for row in parameters:
+        m.input(row, "value")
+    for row in variables:
+        start = None if row["start"] is None else m.input(row, "start")
+        formula = m.input(row, "formula")
+        m.column(
+            row.key,
+            row["unit"] or "",
+            row["meaning"] or row.key,
+            formula,
+            start,
+            style="general",
+            block="Variables",
+            place=row.place_of("formula"),
+        )
+    m.parse_formulas()
+
+    m.tables.append(overview(m, "Your variables", [Ref(row.key) for row in variables], "general"))
+    for row in [row for row in variables if row["chart"] == "yes"][:MOST_CHARTS]:
+        m.chart(row.key, row["unit"] or "", {row.key: Ref(row.key)})
+    stocks = [row for row in variables if row["start"] is not None] or variables[-1:]
+    m.default_measures = [f"{row.key}.{statistic}" for row in stocks[:3] for statistic in ("final", "peak")]

@@ -1,0 +1,131 @@
+"""One run, as frames and as a file."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import cached_property, partial
+from pathlib import Path
+
+import numpy as np
+import polars as pl
+
+from delaysim.engine.program import Floats
+from delaysim.engine.run import run_model
+from delaysim.errors import InputError
+from delaysim.formula.dates import to_serial
+from delaysim.formula.report import Style, Table
+from delaysim.frames import as_frame, typed_series, write_output
+from delaysim.inputs.answers import Answers, Entry
+from delaysim.inputs.common import WEATHER_READING
+from delaysim.models.builder import Builder
+from delaysim.models.observations import compare_with_observations
+from delaysim.project import PathLike, Project, needed_weather, prepare
+from delaysim.workbook.writer import WeatherSheet, refuse_too_large, write_result
+
+MOST_CELLS = 60_000_000
+
+
+class Result:
+    """`daily` and `summary` are Polars frames; `notes` say how the inputs were read, and what to beware of."""
+
+    def __init__(
+        self,
+        project: Project,
+        formulas: bool | None = None,
+        tables: Sequence[Table] = (),
+        notes: Sequence[str] = (),
+    ) -> None:
+        """`formulas` says what workbook will follow, if that is known, so that one too large is refused early."""
+        self._project, self._prepared = project, prepare(project)
+        model, record = self._prepared.model, self._prepared.record
+        compare_with_observations(model, record.site if record else None)
+        model.tables[:0] = tables
+        days = model.period.days
+        if formulas is not None:
+            refuse_too_large(model, days, formulas)
+        if len(model.columns) * days > MOST_CELLS:
+            raise InputError(
+                f"{len(model.columns):,} columns × {days:,} days is over the limit of {MOST_CELLS:,} "
+                "numbers. Shorten the run, or use fewer columns."
+            )
+        weather: dict[str, Floats] = {}
+        reading = []
+        if record and project.weather:
+            needed = needed_weather(model)
+            record = (
+                project.weather.record(record.site, needed) if set(needed) - set(record.values) else record
+            )
+            self._prepared = replace(self._prepared, record=record)
+            weather = record.window(*self._prepared.days) | {
+                "date": to_serial(self._prepared.days[0]) + np.arange(days, dtype=np.float64)
+            }
+            reading = [project.weather.describe(needed), *record.notes(*self._prepared.days)]
+        self._run = run_model(model, weather, days)
+        self.notes = [
+            *notes,
+            *reading,
+            *project.answers.notes,
+            *model.notes,
+            *_unused(model),
+            *(f"Warning: {each}" for each in self._run.warnings),
+        ]
+
+    @cached_property
+    def daily(self) -> pl.DataFrame:
+        styles: dict[str, Style] = {"day": "whole", "date": "date"}
+        return pl.DataFrame(
+            [
+                typed_series(name, values, styles.get(name, "general"))
+                for name, values in self._run.columns.items()
+            ]
+        )
+
+    @cached_property
+    def summary(self) -> pl.DataFrame:
+        table = self._run.model.tables[0]
+        return as_frame(replace(table, rows=[list(map(self._run.shown, row)) for row in table.rows]))
+
+    def write(self, path: PathLike, *, values: bool = False, force: bool = False) -> Path:
+        """The ending chooses a workbook, or the daily table as .csv or .parquet."""
+        workbook = partial(self._write_workbook, live=not values)
+        return write_output(Path(path), self._project.files, force, lambda: self.daily, workbook)
+
+    def _write_workbook(self, path: Path, live: bool = True) -> None:
+        write_result(path, self._answers(), self._weather_sheet(), self._run, self.notes, live)
+
+    def _answers(self) -> Answers:
+        """The Weather sheet is written in our own units and headers, so the settings for reading it go."""
+        answers, spent = self._project.answers, {each.name for each in WEATHER_READING}
+        kept: dict[str, Entry] = {
+            name: entry for name, entry in answers.settings.entries.items() if name not in spent
+        }
+        record = self._prepared.record
+        if record and record.site and "site" in kept:
+            kept["site"] = replace(kept["site"], value=record.site)
+        return answers.with_rows(answers.form.settings, [replace(answers.settings, entries=kept)])
+
+    def _weather_sheet(self) -> WeatherSheet | None:
+        weather, record, (start, end) = self._project.weather, self._prepared.record, self._prepared.days
+        if not (weather and record):
+            return None
+        table = weather.table(record, start, end)
+        is_first = table["date"] == start
+        if record.site:
+            is_first &= table["site"] == record.site
+        return WeatherSheet(table, is_first.arg_true()[0])
+
+
+def _unused(model: Builder) -> list[str]:
+    """A number that nothing reads may be one that the user thinks is at work."""
+    in_use = {id(row) for sheet in model.answers.form.tables for row in model.answers.rows(sheet)} | {
+        id(model.settings)
+    }
+    idle = [
+        row.name_of(each.name)
+        for row, each in model.answers.cells()
+        if each.is_numeric
+        and not each.shapes
+        and id(row) in in_use
+        and row[each.name] not in (None, each.default)
+        if row.name_of(each.name) not in model.cells_read
+    ]
+    return [f"These inputs have no effect on this run: {', '.join(idle)}."] if idle else []

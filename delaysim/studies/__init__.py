@@ -1,0 +1,1 @@
+"""Many runs of one workbook: comparisons, sensitivity and fitting."""

@@ -1,0 +1,105 @@
+"""Every scenario at every site, and perhaps in every year: a row of measures for each."""
+
+from collections.abc import Sequence
+from functools import partial
+
+import polars as pl
+
+from delaysim.errors import InputError, Place, fault
+from delaysim.formula.report import Heading
+from delaysim.frames import typed_series
+from delaysim.project import Project, needed_weather
+from delaysim.studies.cases import Cases, Label, Variant, jobs
+from delaysim.studies.compare_report import write_comparison
+from delaysim.studies.study import Study
+from delaysim.studies.workers import progress, workers
+
+_LABELS = {"scenario": pl.Int64, "site": pl.String, "year": pl.Int64, "start": pl.Date, "end": pl.Date}
+
+
+def compare(project: Project, each_year: bool, measures: Sequence[str], scheduler: str | None) -> Study:
+    if each_year and project.weather is None:
+        raise fault(
+            Place("--each-year"), "this model has no weather, so it has no years to compare. Leave it out."
+        )
+    cases = Cases(project, each_year, list(dict.fromkeys(measures)))
+    base = Variant(-1, "", project.answers, "as given")
+    if not measures:
+        cases.measures = Cases(project, each_year, ()).plan(base).model.default_measures
+    plan = cases.plan(base)
+    headings = [each.heading for each in plan.measures]
+
+    parts = []
+    with workers(scheduler) as pool, progress("Comparing") as report:
+        for (own, labels), outcome in pool.run(jobs(cases)):
+            found = own.findings(outcome)
+            reasons, notes = (
+                [texts.get(run) for run in range(len(labels))] for texts in (found.reasons, found.notes)
+            )
+            parts.append(_rows(labels, headings, list(found.values), reasons, notes))
+            report(cases.share_done)
+    nothing = [None] * len(cases.refused)
+    parts.append(
+        _rows(
+            [label for label, _ in cases.refused],
+            headings,
+            [nothing] * len(headings),
+            [why for _, why in cases.refused],
+            nothing,
+        )
+    )
+    table = _in_order(pl.concat(parts), cases, project)
+
+    remarks = [project.weather.describe(needed_weather(plan.model))] if project.weather else []
+    remarks += project.answers.notes
+    if cases.partial_seasons:
+        remarks.append("Seasons that the weather covers only in part are left out.")
+    if failed := table.height - table["reason"].null_count():
+        remarks.append(
+            f"Warning: {failed:,} of {table.height:,} runs cannot be done. The first: "
+            f"{table['reason'].drop_nulls()[0]}"
+        )
+    if noted := table.height - table["note"].null_count():
+        remarks.append(f"{noted:,} runs have a note. The first: {table['note'].drop_nulls()[0]}")
+    if failed == table.height and table["reason"].n_unique() == 1:
+        raise InputError(table["reason"][0])
+    return Study(
+        table,
+        remarks,
+        project.files,
+        partial(write_comparison, project, each_year, plan.measures, table, remarks),
+    )
+
+
+def _rows(
+    labels: list[Label],
+    headings: list[Heading],
+    values: Sequence[object],
+    reasons: Sequence[str | None],
+    notes: Sequence[str | None],
+) -> pl.DataFrame:
+    own = [
+        pl.Series(name, [label[at] for label in labels], kind)
+        for at, (name, kind) in enumerate(_LABELS.items())
+    ]
+    measured = [
+        typed_series(heading.name, each, heading.style)
+        for heading, each in zip(headings, values, strict=True)
+    ]
+    return pl.DataFrame(
+        [
+            *own[:3],
+            *measured,
+            *own[3:],
+            pl.Series("reason", reasons, pl.String),
+            pl.Series("note", notes, pl.String),
+        ]
+    )
+
+
+def _in_order(table: pl.DataFrame, cases: Cases, project: Project) -> pl.DataFrame:
+    sites = pl.Enum(list(dict.fromkeys(project.weather.sites if project.weather else [])))
+    table = table.sort("scenario", pl.col("site").cast(sites), "year")
+    return table.with_columns(
+        scenario=pl.Series([each.name for each in cases.variants]).gather(table["scenario"])
+    )

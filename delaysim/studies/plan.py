@@ -1,0 +1,123 @@
+"""One layout of a model, compiled for many runs, and how to read what comes back."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from datetime import date
+
+import numpy as np
+
+from delaysim.engine.batch import Batchable, Job, Outcome
+from delaysim.engine.program import Floats
+from delaysim.engine.run import INCALCULABLE, complaint
+from delaysim.errors import Place
+from delaysim.formula.dates import to_serial
+from delaysim.formula.model import Check
+from delaysim.formula.tree import MISSING, ZERO, Expr, Ref
+from delaysim.models.builder import Builder
+from delaysim.models.measures import measure, peak
+
+
+@dataclass(frozen=True, slots=True)
+class Season:
+    """The days and the weather of a run."""
+
+    days: int
+    start: date | None
+    weather: Mapping[str, Floats]
+
+
+@dataclass(frozen=True)
+class Findings:
+    values: Floats  # measures x runs; NaN where there is none
+    reasons: dict[int, str]  # why a run cannot be done
+    notes: dict[int, str]
+
+
+class Plan:
+    def __init__(
+        self, model: Builder, measures: Sequence[str], columns: Sequence[str] = (), warnings: bool = False
+    ) -> None:
+        self.model = model
+        self.measures = [measure(model, name, Place("--measure")) for name in measures]
+        for name in columns:
+            model.use(name)
+        self.checks = [
+            each
+            for each in model.checks
+            if each.severity == "refuse" or (warnings and each.severity == "warn")
+        ]
+        flows = {
+            each.heading.name: model.flows.get(each.column)
+            for each in self.measures
+            if each.column and each.is_time and warnings
+        }
+        self._cut_short = {
+            name: flow.cut_short for name, flow in flows.items() if flow and flow.cut_short != ZERO
+        }
+        # A missing date is NaN, and so is an error; the column behind the date tells them apart.
+        self._finite = [peak(Ref(name)) for name in columns]
+        for each in self.measures:
+            if not any(label is MISSING for label in model.labels(each.formula)):
+                self._finite.append(each.formula)
+            elif each.column:
+                self._finite.append(peak(Ref(each.column)))
+        checked = [expr for check in self.checks for expr in (check.holds, *check.details)]
+        figures = dict.fromkeys(
+            [*(each.formula for each in self.measures), *self._finite, *checked, *self._cut_short.values()]
+        )
+        self._index = {expr: at for at, expr in enumerate(figures)}
+        self._batchable = Batchable.of(model, list(figures), columns)
+
+    def job(
+        self, inputs: Mapping[str, Floats], seasons: Sequence[Season], season_of: Sequence[int] | None = None
+    ) -> Job:
+        """The seasons have one length. By default each is one run."""
+        days, series = seasons[0].days, {}
+        for name, column in self.model.series.items():
+            if column == "date":
+                series[name] = np.array([to_serial(each.start or date.min) for each in seasons])[
+                    :, None
+                ] + np.arange(days)
+            else:
+                series[name] = np.array([each.weather[column] for each in seasons])
+        which = np.arange(len(seasons)) if season_of is None else np.asarray(season_of)
+        return Job(self._batchable, days, inputs, series, which)
+
+    def refused(self, outcome: Outcome) -> "np.ndarray[tuple[int], np.dtype[np.bool_]]":
+        holds = self._of(outcome, [each.holds for each in self.checks if each.severity == "refuse"])
+        return np.asarray(
+            (holds == 0).any(axis=0)
+            | ~np.isfinite(np.vstack([holds, self._of(outcome, self._finite)])).all(axis=0)
+        )
+
+    def findings(self, outcome: Outcome) -> Findings:
+        refused = self.refused(outcome)
+        said: dict[str, dict[int, list[str]]] = {"refuse": {}, "warn": {}}
+        for check in self.checks:
+            for run, text in self._complaints(check, outcome):
+                said[check.severity].setdefault(run, []).append(text)
+        for name, flag in self._cut_short.items():
+            for run in np.flatnonzero(self._of(outcome, [flag])[0] == 1).tolist():
+                said["warn"].setdefault(run, []).append(f"{name} is cut short by the run's end.")
+        incalculable = [
+            f"A formula cannot be calculated; a single run of this case says which. {INCALCULABLE}"
+        ]
+        reasons = {
+            run: " ".join(said["refuse"].get(run, incalculable)) for run in np.flatnonzero(refused).tolist()
+        }
+        values = np.where(refused, np.nan, self._of(outcome, [each.formula for each in self.measures]))
+        return Findings(
+            values,
+            reasons,
+            {run: " ".join(texts) for run, texts in said["warn"].items() if run not in reasons},
+        )
+
+    def _complaints(self, check: Check, outcome: Outcome) -> list[tuple[int, str]]:
+        failing = np.flatnonzero(self._of(outcome, [check.holds])[0] == 0)
+        details = self._of(outcome, check.details)[:, failing].T.tolist()
+        return [
+            (run, complaint(check, numbers)) for run, numbers in zip(failing.tolist(), details, strict=True)
+        ]
+
+    def _of(self, outcome: Outcome, figures: Sequence[Expr]) -> Floats:
+        return outcome.figures[[self._index[each] for each in figures]]

@@ -1,0 +1,87 @@
+"""Runs of one workbook with other values for a few named inputs."""
+
+from collections.abc import Iterator, Mapping, Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+
+from delaysim.engine.batch import Job, Outcome
+from delaysim.engine.program import Floats
+from delaysim.errors import fault
+from delaysim.models import declare, undated_period
+from delaysim.models.builder import Builder, Period
+from delaysim.studies.factors import Factor, with_values
+from delaysim.studies.plan import Plan, Season
+from delaysim.studies.workers import Workers, runs_per_job
+
+Indices = NDArray[np.intp]
+
+
+class Trials:
+    def __init__(
+        self,
+        model: Builder,
+        factors: Sequence[Factor],
+        pool: Workers,
+        measures: Sequence[str] = (),
+        columns: Sequence[str] = (),
+    ) -> None:
+        self.model, self.factors, self.pool, self.measures, self.columns = (
+            model,
+            factors,
+            pool,
+            measures,
+            columns,
+        )
+        self._shaping = [at for at, each in enumerate(factors) if each.field.shapes]
+        self._plans: dict[tuple[float, ...], Plan] = {}
+
+    def plan(self, values: Floats) -> Plan:
+        key = tuple(values[self._shaping])
+        if key not in self._plans:
+            answers = with_values(self.model.answers, self.factors, values.tolist())
+            period: Period = self.model.period if self.model.period.start else undated_period(answers)
+            plan = self._plans[key] = Plan(declare(answers, period), self.measures, self.columns)
+            for each in self.factors:
+                if not each.field.shapes and not plan.model.inputs.keys() & each.cells:
+                    raise fault(
+                        each.place, f"{each.name} has no effect in this workbook. Choose another input."
+                    )
+        return self._plans[key]
+
+    def run(
+        self, values: Floats, seasons: Sequence[Season], dates: Sequence[Mapping[str, float]] = ()
+    ) -> Iterator[tuple[tuple[Plan, Indices, Indices], Outcome]]:
+        """Each row of `values` in each season, which may move some `dates`. Says which row and season each run is."""
+        return self.pool.run(self._jobs(values, seasons, dates))
+
+    def _jobs(
+        self, values: Floats, seasons: Sequence[Season], dates: Sequence[Mapping[str, float]]
+    ) -> Iterator[tuple[tuple[Plan, Indices, Indices], Job]]:
+        layouts: dict[tuple[float, ...], list[int]] = {}
+        for row, key in enumerate(values[:, self._shaping].tolist()):
+            layouts.setdefault(tuple(key), []).append(row)
+        lengths: dict[int, list[int]] = {}
+        for index, each in enumerate(seasons):
+            lengths.setdefault(each.days, []).append(index)
+        for rows in layouts.values():
+            plan = self.plan(values[rows[0]])
+            moved = {name for each in dates for name in each if name in plan.model.inputs}
+            by_season = {
+                name: np.array([each.get(name, plan.model.inputs[name]) for each in dates]) for name in moved
+            }
+            for days, alike in lengths.items():
+                all_rows, all_seasons = np.tile(rows, len(alike)), np.repeat(alike, len(rows))
+                for first in range(0, len(all_rows), size := runs_per_job(days)):
+                    row_of, season_of = all_rows[first : first + size], all_seasons[first : first + size]
+                    inputs = {
+                        cell: values[row_of, at]
+                        for at, each in enumerate(self.factors)
+                        for cell in each.cells
+                    }
+                    inputs |= {name: column[season_of] for name, column in by_season.items()}
+                    used, which = np.unique(season_of, return_inverse=True)
+                    yield (
+                        (plan, row_of, season_of),
+                        plan.job(inputs, [seasons[each] for each in used], which.tolist()),
+                    )

@@ -1,0 +1,87 @@
+"""Where jobs run: on this machine's cores, or on a Dask cluster."""
+
+import os
+import sys
+import time
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import Executor, Future, ThreadPoolExecutor
+from contextlib import ExitStack, contextmanager
+from dataclasses import dataclass
+from typing import Any, TypeVar
+
+from delaysim.engine.batch import Job, Outcome, run_job
+from delaysim.errors import Place, fault
+
+Tag = TypeVar("Tag")
+
+JOB_DAYS = 200_000  # runs x days in one job
+_PATIENCE = 1.0  # seconds before a progress bar appears
+
+
+def runs_per_job(days: int) -> int:
+    return max(64, JOB_DAYS // days // 64 * 64)
+
+
+@dataclass(frozen=True)
+class Workers:
+    executor: Executor
+    count: int
+
+    def run(self, jobs: Iterable[tuple[Tag, Job]]) -> Iterator[tuple[Tag, Outcome]]:
+        """In order. Only a few jobs exist at a time, which bounds the memory."""
+        waiting: deque[tuple[Tag, Future[Outcome]]] = deque()
+        for tag, job in jobs:
+            waiting.append((tag, self.executor.submit(run_job, job)))
+            if len(waiting) > 2 * self.count:
+                tag, future = waiting.popleft()
+                yield tag, future.result()
+        for tag, future in waiting:
+            yield tag, future.result()
+
+
+@contextmanager
+def workers(scheduler: str | None = None) -> Iterator[Workers]:
+    if scheduler is None:
+        cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+        with ThreadPoolExecutor(cores) as threads:
+            yield Workers(threads, cores)
+        return
+    with _client(scheduler) as client:
+        yield Workers(client.get_executor(pure=False), max(2, sum(client.nthreads().values())))
+
+
+def _client(address: str) -> Any:
+    place = Place(f"--scheduler {address}")
+    try:
+        from distributed import Client
+    except ImportError:
+        raise fault(
+            place, 'Dask is not installed. In delaysim\'s folder, run: pip install ".[dask]"'
+        ) from None
+    try:
+        return Client(address, timeout=10, set_as_default=False)  # type: ignore[no-untyped-call]
+    except (OSError, ValueError) as error:
+        raise fault(
+            place, f"no scheduler answers ({error}). Check the address, such as tcp://HOST:8786."
+        ) from None
+
+
+@contextmanager
+def progress(what: str) -> Iterator[Callable[[float], None]]:
+    """Yields a function that takes the share done. Shows a bar on a terminal, if the work takes long."""
+    began, bar = time.monotonic(), None
+    with ExitStack() as stack:
+
+        def report(share: float) -> None:
+            nonlocal bar
+            if bar is None and sys.stderr.isatty() and time.monotonic() - began > _PATIENCE:
+                from rich.console import Console
+                from rich.progress import Progress
+
+                bar = stack.enter_context(Progress(console=Console(stderr=True), transient=True))
+                bar.add_task(what, total=1)
+            if bar:
+                bar.update(bar.task_ids[0], completed=share)
+
+        yield report

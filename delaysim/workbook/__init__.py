@@ -1,0 +1,1 @@
+"""Reads a filled-in workbook; writes templates, results and reports. Knows no model by name."""

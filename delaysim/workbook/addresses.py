@@ -1,0 +1,121 @@
+"""Where each name lives in the workbook, and formulas written with those addresses."""
+
+import re
+import unicodedata
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from delaysim.formula.model import Model
+from delaysim.formula.spelling import spell
+from delaysim.formula.tree import At, Expr, Over, Prev, Ref, Span, walk
+from delaysim.tables.grid import column_letters
+
+FIRST_DAY_ROW = 6  # counted from 0, like all rows and columns here
+TODAY, YESTERDAY, WEATHER_ROW = "\1", "\2", "\3"  # stand for row numbers in a daily formula
+
+_LIKE_A_CELL = re.compile(r"[a-z]{1,3}\d+|r\d*(c\d*)?|c\d*|true|false|[rc]\d.*", re.IGNORECASE)
+
+
+class Address(NamedTuple):
+    sheet: str
+    row: int
+    column: int
+
+    @property
+    def local(self) -> str:
+        return f"${column_letters(self.column)}${self.row + 1}"
+
+    def __str__(self) -> str:
+        return on_sheet(self.sheet) + self.local
+
+    def to(self, row: int, column: int | None = None) -> str:
+        return f"{self}:{self._replace(row=row, column=self.column if column is None else column).local}"
+
+
+def on_sheet(title: str) -> str:
+    return f"{title}!" if re.fullmatch("[A-Za-z]{4,}", title) else f"'{title}'!"
+
+
+@dataclass
+class Addresses:
+    model: Model
+    days: int
+    weather_rows: int = 0
+    cells: dict[str, Address] = field(default_factory=dict)  # inputs and derived values
+    columns: dict[str, Address] = field(default_factory=dict)  # of the first day
+    echoes: dict[tuple[str, str], Address] = field(default_factory=dict)  # repeated on another sheet
+    names: dict[str, str] = field(init=False)
+
+    def __post_init__(self) -> None:
+        self.names = {}
+        taken: set[str] = set()
+        for name in (*self.model.inputs, *self.model.values):
+            plain = unicodedata.normalize("NFKD", name.replace(".", "_")).encode("ascii", "ignore").decode()
+            plain = re.sub(r"\W", "_", plain)
+            if not plain[:1].isalpha() or _LIKE_A_CELL.fullmatch(plain):
+                plain = f"my_{plain}"
+            while plain.casefold() in taken:
+                plain += "_"
+            taken.add(plain.casefold())
+            self.names[name] = plain
+
+    def all_days(self, name: str, skip_first: int = 0, skip_last: int = 0) -> str:
+        first = self.columns[name]
+        return first._replace(row=first.row + skip_first).to(first.row + self.days - 1 - skip_last)
+
+    def daily_formula(self, expr: Expr, sheet: str) -> str:
+        def reference(node: Expr) -> tuple[str, str]:
+            assert isinstance(node, Ref | Prev)
+            at = self.echoes.get((sheet, node.name)) or self.columns[node.name]
+            row = (
+                WEATHER_ROW
+                if node.name in self.model.series
+                else TODAY
+                if isinstance(node, Ref)
+                else YESTERDAY
+            )
+            return "" if at.sheet == sheet else on_sheet(at.sheet), column_letters(at.column) + row
+
+        def leaf(node: Expr) -> str:
+            match node:
+                case Ref(name) | Prev(name):
+                    return "".join(reference(node)) if self.model.is_daily(name) else self.names[name]
+                case Span((Ref(name) | Prev(name), *_)) if self.model.is_daily(name):
+                    return "".join(reference(node.cells[0])) + ":" + reference(node.cells[-1])[1]
+            return self._single(node)
+
+        return "=" + spell(expr, leaf)
+
+    def formula(self, expr: Expr) -> str:
+        return spell(expr, self._single)
+
+    def _single(self, node: Expr) -> str:
+        match node:
+            case Ref(name):
+                return self.names[name]
+            case Span(cells):
+                first, last = (
+                    self.cells[cell.name] for cell in (cells[0], cells[-1]) if isinstance(cell, Ref)
+                )
+                return first.to(last.row)
+            case At(column, day):
+                return f"INDEX({self.all_days(column.name)},{self.formula(day)})"
+            case Over("LAST", Ref(name)):
+                return str(self.columns[name]._replace(row=self.columns[name].row + self.days - 1))
+            case Over(function, daily):
+                looks_back = any(isinstance(each, Prev) for each in walk(daily))
+                return f"{function}({spell(daily, lambda leaf: self._whole_column(leaf, looks_back))})"
+        raise TypeError(node)
+
+    def _whole_column(self, node: Expr, looks_back: bool) -> str:
+        if not (isinstance(node, Ref | Prev) and node.name in self.columns):
+            return self._single(node)
+        return (
+            self.all_days(node.name, 0, 1)
+            if isinstance(node, Prev)
+            else self.all_days(node.name, int(looks_back))
+        )
+
+
+def works_on_arrays(expr: Expr) -> bool:
+    return any(isinstance(node, Over) and not isinstance(node.daily, Ref) for node in walk(expr))

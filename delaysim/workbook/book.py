@@ -1,0 +1,172 @@
+"""A workbook being written: its look, and cells whose text stays text."""
+
+import math
+from collections.abc import Iterator
+from contextlib import contextmanager
+from datetime import date, datetime, time
+from io import BytesIO
+from pathlib import Path
+from typing import Any
+
+import xlsxwriter
+
+from delaysim.errors import InputError
+from delaysim.formula.arithmetic import SMALLEST
+from delaysim.formula.report import Style
+from delaysim.tables.grid import Cell, Unreadable
+
+Worksheet = Any  # XlsxWriter has no types
+
+LONGEST_FORMULA = 8192
+INK, GREY, AMBER, FAINT = "#1F3864", "#E7E6E6", "#B45F06", "#595959"
+
+NUMBER_FORMATS: dict[Style, str] = {
+    "general": "General",
+    "count": "[>=1000000000]0.00E+00;[>=1000]#,##0;0.00",
+    "rate": "[>=100000]0.00E+00;0.0000",
+    "tenths": "0.0",
+    "whole": "0",
+    "percent": "0.0%",
+    "delay": '[>=100000000]"–";0.0',
+    "date": "yyyy-mm-dd",
+    "text": "General",
+}
+_WRAPPED = {"text_wrap": True, "valign": "top"}
+_LOOKS: dict[str, dict[str, Any]] = {
+    "plain": {},
+    "title": {"bold": True, "font_size": 16, "font_color": INK},
+    "heading": {"bold": True, "font_size": 12, "font_color": INK},
+    "paragraph": _WRAPPED,
+    "hint": {**_WRAPPED, "font_color": FAINT, "font_size": 9},
+    "small": {**_WRAPPED, "font_color": FAINT, "font_size": 8, "align": "center"},
+    "header": {
+        "bold": True,
+        "font_color": "white",
+        "bg_color": INK,
+        "text_wrap": True,
+        "valign": "vcenter",
+        "align": "center",
+        "border": 1,
+        "border_color": "white",
+    },
+    "block": {"bold": True, "font_color": INK, "bg_color": "#DDE6F3", "left": 1},
+    "unit": {"font_size": 9, "italic": True, "align": "center", "bottom": 1},
+    "cell": {"bottom": 1, "bottom_color": "#D9D9D9", "valign": "top"},
+    "words": {"bottom": 1, "bottom_color": "#D9D9D9", **_WRAPPED},
+    "input": {"bg_color": GREY, "border": 1, "border_color": "white", "valign": "top"},
+    "shaping": {
+        "bg_color": GREY,
+        "border": 1,
+        "border_color": "white",
+        "valign": "top",
+        "font_color": AMBER,
+        "bold": True,
+    },
+    "outflow": {"pattern": 14, "fg_color": "#DDE6F3", "bg_color": "white"},  # hatched, as in the original
+}
+
+
+class Book:
+    def __init__(self, workbook: Any) -> None:
+        self.workbook = workbook
+        self._formats: dict[tuple[object, ...], Any] = {}
+
+    def format(self, look: str = "plain", style: Style = "general", **more: Any) -> Any:
+        key = (look, style, *more.items())
+        if key not in self._formats:
+            properties = {"num_format": NUMBER_FORMATS[style], **_LOOKS[look], **more}
+            self._formats[key] = self.workbook.add_format(properties)
+        return self._formats[key]
+
+    def sheet(self, title: str, tab: str | None = None, gridlines: bool = False) -> Worksheet:
+        taken = {each.name.casefold() for each in self.workbook.worksheets()} | {"history"}
+        title = "".join(" " if letter in "[]:*?/\\'" else letter for letter in title).strip() or "Sheet"
+        candidates = (title[:31] if n == 1 else f"{title[:26]} {n}" for n in range(1, len(taken) + 2))
+        sheet = self.workbook.add_worksheet(next(name for name in candidates if name.casefold() not in taken))
+        sheet.hide_gridlines(1 if gridlines else 2)
+        sheet.set_landscape()
+        sheet.set_paper(9)
+        sheet.set_margins(0.4, 0.4, 0.4, 0.4)
+        sheet.fit_to_pages(1, 0)
+        if tab:
+            sheet.set_tab_color(tab)
+        return sheet
+
+    def put(
+        self,
+        sheet: Worksheet,
+        row: int,
+        column: int,
+        value: Cell,
+        look: str = "plain",
+        style: Style = "general",
+        **more: Any,
+    ) -> None:
+        if isinstance(value, Unreadable):
+            value = value.formula or value.error
+        if isinstance(value, datetime | time):
+            value = str(value)
+        cell_format = self.format(look, "date" if isinstance(value, date) else style, **more)
+        if value is None or value == "":
+            sheet.write_blank(row, column, None, cell_format)
+        elif isinstance(value, str):
+            sheet.write_string(row, column, value, cell_format)
+        elif isinstance(value, date):
+            sheet.write_datetime(row, column, value, cell_format)
+        else:
+            sheet.write_number(row, column, storable(float(value)), cell_format)
+
+    def paragraph(
+        self, sheet: Worksheet, row: int, text: str, widths: list[float], look: str = "paragraph"
+    ) -> None:
+        """Text across the first columns. Merged cells do not grow by themselves, so the height is set."""
+        sheet.merge_range(row, 0, row, len(widths) - 1, "", self.format(look))
+        self.put(sheet, row, 0, text, look)
+        sheet.set_row(row, 15 * lines_needed(text, sum(widths)) + 2)
+
+    def headers(self, sheet: Worksheet, row: int, labels: list[str]) -> None:
+        for column, label in enumerate(labels):
+            self.put(sheet, row, column, label, "header")
+
+
+def set_widths(sheet: Worksheet, widths: list[float]) -> None:
+    for column, width in enumerate(widths):
+        sheet.set_column(column, column, width)
+
+
+def lines_needed(text: str, width: float) -> int:
+    """Roughly, where `width` characters fit in a line."""
+    lines, room = 1, width
+    for word in text.split():
+        if len(word) > room and room < width:
+            lines, room = lines + 1, width
+        lines += max(0, math.ceil(len(word) / width) - 1)
+        room -= len(word) + 1
+    return lines
+
+
+def storable(value: float) -> float:
+    return value if abs(value) >= SMALLEST else 0.0
+
+
+def fits_excel(formula: str, name: str) -> str:
+    if len(formula) > LONGEST_FORMULA:
+        raise InputError(
+            f"The formula of {name} would have {len(formula):,} characters, and Excel allows "
+            f"{LONGEST_FORMULA:,}. "
+            "Simplify it, or ask for numbers alone with --values."
+        )
+    return formula
+
+
+@contextmanager
+def new_book(path: Path) -> Iterator[Book]:
+    content = BytesIO()
+    workbook = xlsxwriter.Workbook(content, {"in_memory": True})
+    # A fixed date makes the same inputs give the same bytes.
+    workbook.set_properties({"author": "delaysim", "created": datetime(2004, 11, 24)})
+    workbook.set_size(28000, 16000)
+    workbook.set_tab_ratio(85)
+    yield Book(workbook)
+    workbook.close()
+    path.write_bytes(content.getbuffer())

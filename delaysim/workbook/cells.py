@@ -1,0 +1,52 @@
+"""Computed cells: live formulas that carry their values, or the values alone."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from delaysim.engine.run import Run
+from delaysim.formula.report import Content, Style
+from delaysim.formula.tree import Expr
+from delaysim.workbook.addresses import Addresses, works_on_arrays
+from delaysim.workbook.book import Book, Worksheet, fits_excel, storable
+
+
+@dataclass(frozen=True)
+class Computed:
+    book: Book
+    run: Run
+    at: Addresses
+    live: bool
+
+    def put(
+        self, sheet: Worksheet, row: int, column: int, content: Content, look: str, style: Style, **more: Any
+    ) -> None:
+        shown = self.run.shown(content)
+        if self.live and isinstance(content, Expr) and shown is not None:
+            write_formula(
+                sheet,
+                row,
+                column,
+                self.at.formula(content),
+                shown,
+                self.book.format(look, style, **more),
+                works_on_arrays(content),
+            )
+        else:
+            self.book.put(sheet, row, column, shown, look, style, **more)
+
+
+def write_formula(
+    sheet: Worksheet,
+    row: int,
+    column: int,
+    formula: str,
+    value: float | str,
+    cell_format: Any,
+    array: bool = False,
+) -> None:
+    formula = fits_excel("=" + formula, f"a cell in the sheet {sheet.name}")
+    stored = value if isinstance(value, str) else storable(value)
+    if array:
+        sheet.write_array_formula(row, column, row, column, formula, cell_format, stored)
+    else:
+        sheet.write_formula(row, column, formula, cell_format, stored)

@@ -1,0 +1,146 @@
+"""Native charts, which follow the cells that they show."""
+
+import colorsys
+from collections.abc import Callable
+from typing import Any
+
+from delaysim.formula.report import Chart, Series, Source, TableColumn
+from delaysim.workbook.book import FAINT, INK, Book
+
+WIDTH, HEIGHT = 600, 340
+_MOST_SERIES = 60
+# Okabe and Ito's colours, which colour-blind readers can tell apart.
+_COLOURS = ("#0072B2", "#E69F00", "#009E73", "#D55E00", "#CC79A7", "#56B4E9", "#7F7F7F", "#B8A800")
+_FONT = {"size": 9, "color": FAINT}
+_GRID = {"visible": True, "line": {"color": "#E3E3E3"}}
+
+
+def chart_height(chart: Chart) -> int:
+    source = chart.series[0].x
+    bars = len(source.table.rows) if chart.has_bars and isinstance(source, TableColumn) else 0
+    return max(HEIGHT, min(130 + 17 * bars, 1400))
+
+
+def draw(book: Book, chart: Chart, cell_range: Callable[[Source], str]) -> Any:
+    series = chart.series[-_MOST_SERIES:]
+    on_calendar = bool(chart.dates) and chart.kind in ("curves", "band")
+    scatter = {"type": "scatter", "subtype": "straight_with_markers"}
+    kinds = {
+        "curves": {"type": "line"} if on_calendar else scatter,
+        "overlay": scatter,
+        "bars": {"type": "bar", "subtype": "stacked"},
+        "paired bars": {"type": "bar"},
+        "tornado": {"type": "bar"},
+        "band": {"type": "area", "subtype": "stacked"},
+    }
+    native = book.workbook.add_chart(kinds[chart.kind])
+    on_top = book.workbook.add_chart({"type": "line"}) if chart.kind == "band" else native
+    coloured = [each for each in series if each.look not in ("hidden", "bold")]
+    for each in series:
+        index = each.colour if each.colour is not None else coloured.index(each) if each in coloured else 0
+        look = _look(chart, each, _colour(index, len(coloured)))
+        # XlsxWriter would take a name like Sheet!A1 for a reference.
+        data = {
+            "name": each.label.replace("!", "ǃ").lstrip("=") or " ",
+            "categories": "=" + cell_range(each.x),
+            "values": "=" + cell_range(each.y),
+        }
+        (native if each.look in ("hidden", "shade") else on_top).add_series({**data, **look})
+    if on_top is not native:
+        native.combine(on_top)
+    _axes(native, chart, on_calendar)
+    native.set_title({"name": chart.title, "name_font": {"size": 12, "color": INK}})
+    hidden = [index for index, each in enumerate(series) if each.look == "hidden"]
+    position = "right" if len(series) > 8 else "bottom"
+    native.set_legend(
+        {"none": True} if len(series) == 1 else {"position": position, "font": _FONT, "delete_series": hidden}
+    )
+    native.set_size({"width": WIDTH, "height": chart_height(chart)})
+    native.set_chartarea({"border": {"color": "#D9D9D9"}})
+    native.show_hidden_data()
+    return native
+
+
+def _colour(index: int, count: int) -> str:
+    if count <= len(_COLOURS):
+        return _COLOURS[index % len(_COLOURS)]
+    # Many series are in some order: a run of hues shows it, and alternate shades part neighbours.
+    red, green, blue = colorsys.hls_to_rgb(0.75 * (1 - index / (count - 1)), 0.36 + 0.22 * (index % 2), 0.75)
+    return f"#{round(255 * red):02X}{round(255 * green):02X}{round(255 * blue):02X}"
+
+
+def _look(chart: Chart, series: Series, colour: str) -> dict[str, Any]:
+    none = {"none": True}
+    if series.look == "hidden":
+        return {"fill": none, "border": none, "gap": 40}
+    if series.look == "shade":
+        return {"fill": {"color": "#B9D5EA"}, "border": none}
+    if chart.has_bars:
+        return {
+            "fill": {"color": colour},
+            "border": none,
+            "gap": 40,
+            **({"overlap": 100} if chart.kind == "tornado" else {}),
+        }
+    if series.look == "points":
+        return {
+            "line": none,
+            "marker": {"type": "circle", "size": 5, "fill": {"color": colour}, "border": {"color": colour}},
+        }
+    return {
+        "line": {
+            "color": "#222222" if series.look == "bold" else colour,
+            "width": 1.25 if series.look == "bold" else 1.5,
+        },
+        "marker": {"type": "none"},
+    }
+
+
+def _axes(native: Any, chart: Chart, on_calendar: bool) -> None:
+    def axis(title: str, **more: Any) -> dict[str, Any]:
+        return {
+            "name": title,
+            "name_font": {**_FONT, "bold": False},
+            "num_font": _FONT,
+            "line": {"color": "#BFBFBF"},
+            "label_position": "low",
+            **more,
+        }
+
+    span = {"min": chart.x_range[0], "max": chart.x_range[1]} if chart.x_range else {}
+    dates = _date_axis(*chart.dates, on_calendar) if chart.dates else {"num_format": "General", **span}
+    if chart.has_bars:
+        # In a bar chart XlsxWriter's y axis is the one with the labels.
+        native.set_y_axis(axis("", reverse=True, interval_unit=1))
+        native.set_x_axis(axis(chart.y_title, major_gridlines=_GRID, **{**dates, "label_position": "high"}))
+    else:
+        native.set_x_axis(axis(chart.x_title, **dates))
+        native.set_y_axis(
+            axis(chart.y_title, major_gridlines=_GRID, num_format="[>=10000000]0.0E+00;[>=1000]#,##0;General")
+        )
+
+
+def _date_axis(first: float, last: float, on_calendar: bool) -> dict[str, Any]:
+    days = last - first
+    pattern = "d mmm" if days < 400 else "mmm yyyy"
+    if not on_calendar or days < 90:
+        step = {"major_unit": max(1, 7 * round(days / 56))}
+        return {
+            "num_format": pattern,
+            **step,
+            **(
+                {"date_axis": True, "major_unit_type": "days"}
+                if on_calendar
+                else {"min": first, "max": last + 1}
+            ),
+        }
+    months = next(
+        (step for step in (1, 2, 3, 6, 12) if days / 30.5 / step <= (12.1 if days < 400 else 10.1)),
+        12 * round(days / 3000 + 0.5),
+    )
+    return {
+        "date_axis": True,
+        "num_format": "yyyy" if months >= 12 and days > 1500 else pattern,
+        "major_unit": months,
+        "major_unit_type": "months",
+    }

@@ -1,0 +1,127 @@
+"""The sheets with a row per day and a column per quantity."""
+
+import re
+from itertools import groupby
+
+import numpy as np
+
+from delaysim.errors import InputError
+from delaysim.formula.arithmetic import SMALLEST
+from delaysim.formula.model import DAILY, Column, Model
+from delaysim.formula.spelling import in_symbols
+from delaysim.formula.tree import Ref
+from delaysim.workbook.addresses import FIRST_DAY_ROW, TODAY, WEATHER_ROW, YESTERDAY, Address
+from delaysim.workbook.book import INK, Worksheet, fits_excel, lines_needed
+from delaysim.workbook.cells import Computed
+
+_MOST_COLUMNS = 16_384
+_ON_EVERY_SHEET = ("day", "date", "temperature")
+_BLOCK, _MEANING, _EQUATION, _NAME, _UNIT = range(1, FIRST_DAY_ROW)
+_WIDTH, _SMALL_PRINT, _EQUATION_LINES = 14, 1.35, 5
+_MOST_UNFOLDED = 20
+
+
+def columns_by_sheet(model: Model) -> dict[str, list[Column]]:
+    blocks: dict[str, dict[str, list[Column]]] = {}
+    for column in model.columns.values():
+        blocks.setdefault(column.sheet, {}).setdefault(column.block, []).append(column)
+    lead = [model.columns[name] for name in _ON_EVERY_SHEET if name in model.columns]
+    return {
+        title: [
+            *([] if title == DAILY else lead),
+            *(column for block in of_sheet.values() for column in block),
+        ]
+        for title, of_sheet in blocks.items()
+    }
+
+
+def write_daily_sheets(cells: Computed) -> list[Worksheet]:
+    planned = []
+    for title, columns in columns_by_sheet(cells.run.model).items():
+        if len(columns) > _MOST_COLUMNS:
+            raise InputError(
+                f'The sheet "{title}" would have {len(columns):,} columns, and Excel allows '
+                f"{_MOST_COLUMNS:,}. Ask for Parquet: -o NAME.parquet"
+            )
+        sheet = cells.book.sheet(title, INK, gridlines=True)
+        for index, column in enumerate(columns):
+            at = Address(sheet.name, FIRST_DAY_ROW, index)
+            if column.sheet == title:
+                cells.at.columns[column.name] = at
+            else:
+                cells.at.echoes[sheet.name, column.name] = at
+        planned.append((sheet, columns))
+    for sheet, columns in planned:
+        _headers(cells, sheet, columns)
+        for index, column in enumerate(columns):
+            _column(cells, sheet, index, column)
+    return [sheet for sheet, _ in planned]
+
+
+def _headers(cells: Computed, sheet: Worksheet, columns: list[Column]) -> None:
+    book = cells.book
+    lines = {_MEANING: 1, _EQUATION: 1}
+    folded = [
+        is_detail and len(run) > _MOST_UNFOLDED
+        for is_detail, group in groupby(columns, lambda column: column.role == "detail")
+        for run in [list(group)]
+        for _ in run
+    ]
+    for index, column in enumerate(columns):
+        width = max(_WIDTH, len(column.name) + 3)
+        outline = (
+            {"level": 1, "hidden": folded[index]}
+            if column.role == "detail"
+            else {"collapsed": index and folded[index - 1]}
+        )
+        sheet.set_column(index, index, width, None, outline)
+        is_new = index == 0 or column.block != columns[index - 1].block
+        book.put(sheet, _BLOCK, index, column.block if is_new else None, "block", left=int(is_new))
+        equation = _short_equation(cells.run.model, column)
+        if lines_needed(equation, width * _SMALL_PRINT) > _EQUATION_LINES:
+            equation = "See the sheet Equations"
+        for row, text in ((_MEANING, column.meaning), (_EQUATION, equation)):
+            book.put(sheet, row, index, text, "small")
+            lines[row] = max(lines[row], lines_needed(text, width * _SMALL_PRINT))
+        book.put(sheet, _NAME, index, column.name, "header")
+        book.put(sheet, _UNIT, index, column.unit, "unit")
+    for row, count in lines.items():
+        sheet.set_row(row, 11 * count + 3)
+    sheet.freeze_panes(FIRST_DAY_ROW, 2 if "date" in cells.run.columns else 1)
+    sheet.repeat_rows(_BLOCK, _UNIT)
+    sheet.fit_to_pages(len(columns) // 16 + 1, 0)
+
+
+def _short_equation(model: Model, column: Column) -> str:
+    """Names lose what they have in common with the column's own."""
+    text = in_symbols(column.formula, model.is_daily)
+    prefix = column.name
+    while prefix := prefix.rpartition(".")[0]:
+        text = text.replace(f"({prefix}.", "(").replace(f" {prefix}.", " ").removeprefix(f"{prefix}.")
+    return "= " + re.sub(r"\bweather:", "Weather!", text)
+
+
+def _column(cells: Computed, sheet: Worksheet, index: int, column: Column) -> None:
+    at, values = cells.at, cells.run.columns[column.name]
+    stored = np.where(np.abs(values) >= SMALLEST, values, 0).tolist()
+    look = cells.book.format("outflow" if column.role == "outflow" else "plain", column.style)
+    if not cells.live:
+        for row, value in enumerate(stored, FIRST_DAY_ROW):
+            sheet.write_number(row, index, value, look)
+        return
+    if (sheet.name, column.name) in at.echoes:
+        first = later = at.daily_formula(Ref(column.name), "")
+    else:
+        later = at.daily_formula(column.formula, sheet.name)
+        first = later if column.start is None else at.daily_formula(column.start, sheet.name)
+    to_weather = at.columns["weather:date"].row - FIRST_DAY_ROW if cells.run.model.series else 0
+    first, later = (_template(each, column.name) for each in (first.replace(YESTERDAY, TODAY), later))
+    for row, value in enumerate(stored, FIRST_DAY_ROW):
+        template = later if row > FIRST_DAY_ROW else first
+        sheet.write_formula(row, index, template.format(row + 1, row, row + 1 + to_weather), look, value)
+
+
+def _template(formula: str, name: str) -> str:
+    template = formula.replace(TODAY, "{0}").replace(YESTERDAY, "{1}").replace(WEATHER_ROW, "{2}")
+    fits_excel(template.format(*[1_000_000] * 3), name)
+    return template

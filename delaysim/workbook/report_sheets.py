@@ -1,0 +1,131 @@
+"""The summary and the other sheets of tables and charts."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+
+from delaysim.formula.report import SUMMARY, Chart, Heading, Source, Table
+from delaysim.formula.tree import Expr, Label, walk
+from delaysim.workbook.addresses import Address
+from delaysim.workbook.book import INK, Book, Worksheet, lines_needed, set_widths
+from delaysim.workbook.charts import HEIGHT, WIDTH, chart_height, draw
+
+_ROW_PIXELS = 20
+_LEAST_WIDTH = 150  # in characters: room for two charts side by side
+
+
+@dataclass
+class ReportSheets:
+    """Make it first, so that its main sheet is the one that opens."""
+
+    book: Book
+    title: str
+
+    tops: dict[Table, Address] = field(default_factory=dict)
+
+    def __post_init__(self) -> None:
+        self.main = self.book.sheet(SUMMARY, "#38761D")
+        self.main.activate()
+
+    def write(
+        self,
+        tables: Sequence[Table],
+        charts: Sequence[Chart],
+        notes: Sequence[str],
+        put: Callable[..., None],
+        daily_range: Callable[[str], str] | None = None,
+    ) -> None:
+        """The answer comes first, then the charts, then the rest. `put` writes a table's cell."""
+        book, main = self.book, self.main
+        own = [table for table in tables if table.sheet == SUMMARY]
+        widths = _widths(own)
+        set_widths(main, widths)
+        book.put(main, 0, 0, self.title, "title")
+        line = self._table(main, 3, own[0], widths, put)
+        breaks, spots = [], []
+        for pair in range(0, len(charts), 2):
+            breaks += [line] if pair % 4 == 0 and line > 16 else []
+            spots += [(line, side * (WIDTH + 10)) for side in range(len(charts[pair : pair + 2]))]
+            line += math.ceil(max(HEIGHT, *map(chart_height, charts[pair : pair + 2])) / _ROW_PIXELS) + 1
+        main.set_h_pagebreaks(breaks)
+        for table in own[1:]:
+            line = self._table(main, line, table, widths, put)
+        if notes:
+            book.put(main, line, 0, "Notes from when this was run", "heading")
+            for offset, note in enumerate(notes, 1):
+                book.paragraph(main, line + offset, note, widths)
+        for title in dict.fromkeys(table.sheet for table in tables if table.sheet != SUMMARY):
+            self._side_sheet(title, [table for table in tables if table.sheet == title], put)
+
+        def cell_range(source: Source) -> str:
+            if isinstance(source, str):
+                assert daily_range
+                return daily_range(source)
+            top = self.tops[source.table]._replace(column=source.index)
+            return top.to(top.row + len(source.table.rows) - 1)
+
+        for chart, (row, left) in zip(charts, spots, strict=True):
+            main.insert_chart(
+                row,
+                0,
+                draw(book, chart, cell_range),
+                {"x_offset": left, "description": chart.title, "object_position": 2},
+            )
+
+    def _side_sheet(self, title: str, tables: list[Table], put: Callable[..., None]) -> None:
+        sheet, widths = self.book.sheet(title, INK), _widths(tables)
+        set_widths(sheet, widths)
+        self.book.put(sheet, 0, 0, title, "title")
+        line = 2
+        for table in tables:
+            line = self._table(sheet, line, table, widths, put)
+        if len(tables) == 1:
+            sheet.freeze_panes(self.tops[tables[0]].row, 0)
+
+    def _table(
+        self, sheet: Worksheet, line: int, table: Table, widths: list[float], put: Callable[..., None]
+    ) -> int:
+        """Returns the line for whatever comes next."""
+        self.book.put(sheet, line, 0, table.title, "heading")
+        if table.note:
+            line += 1
+            self.book.paragraph(sheet, line, table.note, widths, "hint")
+        labels = [heading.label for heading in table.headings]
+        self.book.headers(sheet, line + 1, labels)
+        sheet.set_row(
+            line + 1,
+            15 * max(lines_needed(label, width - 1) for label, width in zip(labels, widths, strict=False))
+            + 4,
+        )
+        self.tops[table] = Address(sheet.name, line + 2, 0)
+        for row, contents in enumerate(table.rows, line + 2):
+            for column, (heading, content) in enumerate(zip(table.headings, contents, strict=True)):
+                if heading.style == "text":
+                    put(sheet, row, column, content, "words", heading.style, indent=int(column > 0))
+                else:
+                    put(sheet, row, column, content, "cell", heading.style, align="right")
+        return line + len(table.rows) + 3
+
+
+def _widths(tables: Sequence[Table]) -> list[float]:
+    widths: dict[int, float] = {}
+    for table in tables:
+        for column, heading in enumerate(table.headings):
+            widths[column] = max(
+                widths.get(column, 12.5), _width(heading, [row[column] for row in table.rows[:500]])
+            )
+    used = list(widths.values())
+    return used + [12.5] * max(0, math.ceil((_LEAST_WIDTH - sum(used)) / 12.5))
+
+
+def _width(heading: Heading, contents: list[object]) -> float:
+    texts = [content for content in contents if isinstance(content, str)]
+    if heading.style == "text":
+        texts += [
+            node.text
+            for content in contents
+            if isinstance(content, Expr)
+            for node in walk(content)
+            if isinstance(node, Label)
+        ]
+    return min(60, max(map(len, [*texts, *heading.label.split(), ""])) + 2.5)
