@@ -1,12 +1,13 @@
 """The command line. It loads the numeric libraries only once a command needs them."""
 
+import gc
 import io
 import sys
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Any
 
-import typer
+import click
 
 import delaysim
 from delaysim.errors import InputError
@@ -16,49 +17,76 @@ if TYPE_CHECKING:
 
     from delaysim.studies.study import Study
 
-app = typer.Typer(
-    help="Pest and wildlife population models, from an Excel template to a live workbook.",
-    no_args_is_help=True,
-    add_completion=False,
-    rich_markup_mode=None,
-    pretty_exceptions_enable=False,
-)
+Command = Callable[..., None]
 
 _MOST_LINES = 40
+_PATH = click.Path(path_type=Path, readable=False)
 
-File = Annotated[
-    Path,
-    typer.Argument(metavar="FILE", help="A filled-in template, or an earlier result.", show_default=False),
-]
-Out = Annotated[
-    Path | None,
-    typer.Option("--out", "-o", metavar="OUT", help="Ends in .xlsx, .csv or .parquet. Default: beside FILE."),
-]
-Set = Annotated[
-    list[str] | None, typer.Option("--set", metavar="NAME=VALUE", help="Change an input. Repeatable.")
-]
-Weather = Annotated[
-    Path | None, typer.Option(metavar="FILE", help="Use this weather instead of the Weather sheet.")
-]
-Trapping = Annotated[
-    Path | None, typer.Option(metavar="FILE", help="For voles: a calendar of days and catches.")
-]
-Observations = Annotated[
-    Path | None, typer.Option(metavar="FILE", help="Use these counts instead of the Observations sheet.")
-]
-Match = Annotated[
-    str | None,
-    typer.Option(
-        metavar="level|catch", help="A count is that day's level, or the catch since the last visit."
+
+def _changes(_context: object, _option: object, settings: Sequence[str]) -> dict[str, str]:
+    pairs = [each.partition("=") for each in settings]
+    if wrong := [name for name, equals, _ in pairs if not equals]:
+        raise InputError(f"--set {wrong[0]}: write it as NAME=VALUE, such as --set larva.H=4.")
+    return {name.strip(): value for name, _, value in pairs}
+
+
+def _together(*decorators: Callable[[Command], Command]) -> Callable[[Command], Command]:
+    def decorate(command: Command) -> Command:
+        for decorator in reversed(decorators):
+            command = decorator(command)
+        return command
+
+    return decorate
+
+
+def _file_option(name: str, meaning: str) -> Callable[[Command], Command]:
+    return click.option(name, type=_PATH, metavar="FILE", help=meaning)
+
+
+_set = click.option(
+    "--set", multiple=True, metavar="NAME=VALUE", callback=_changes, help="Change an input. Repeatable."
+)
+_reads = _together(
+    click.argument("path", metavar="FILE", type=_PATH),
+    _set,
+    _file_option("--weather", "Use this weather instead of the Weather sheet."),
+    _file_option("--trapping", "For voles: a calendar of days and catches."),
+)
+_observes = _together(
+    _file_option("--observations", "Use these counts instead of the Observations sheet."),
+    click.option(
+        "--match",
+        metavar="level|catch",
+        help="A count is that day's level, or the catch since the last visit.",
     ),
-]
-Measures = Annotated[
-    list[str] | None, typer.Option("--measure", metavar="M", help="Such as larva.out.p50. Repeatable.")
-]
-Scheduler = Annotated[str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask scheduler.")]
-Seed = Annotated[int, typer.Option(min=0, help="The same seed gives the same result.")]
-Force = Annotated[bool, typer.Option("--force", help="Replace the output even if it was edited.")]
-Open = Annotated[bool, typer.Option("--open", help="Open the output when it is written.")]
+)
+_measures = _together(
+    click.option(
+        "--measure", "measures", multiple=True, metavar="M", help="Such as larva.out.p50. Repeatable."
+    ),
+    click.option("--scheduler", metavar="ADDRESS", help="Run on this Dask scheduler."),
+)
+_seed = click.option("--seed", type=click.IntRange(0), default=0, help="The same seed gives the same result.")
+_replaces = _together(
+    click.option("--force", is_flag=True, help="Replace the output even if it was edited."),
+    click.option("--open", "open_it", is_flag=True, help="Open the output when it is written."),
+)
+_writes = _together(
+    click.option(
+        "-o",
+        "--out",
+        type=_PATH,
+        metavar="OUT",
+        help="Ends in .xlsx, .csv or .parquet. Default: beside the input.",
+    ),
+    _replaces,
+)
+
+
+@click.group(context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100})
+@click.version_option(package_name="delaysim")
+def app() -> None:
+    """Pest and wildlife population models, from an Excel template to a live workbook."""
 
 
 @app.command()
@@ -69,188 +97,117 @@ def examples() -> None:
 
 
 @app.command()
-def new(
-    example: Annotated[str, typer.Argument(metavar="EXAMPLE", help="See: delaysim examples")],
-    file: Annotated[Path | None, typer.Argument(metavar="[FILE.xlsx]", help="Default: EXAMPLE.xlsx")] = None,
-    force: Force = False,
-    open_it: Open = False,
-) -> None:
+@click.argument("example")
+@click.argument("path", metavar="[FILE.xlsx]", type=_PATH, required=False)
+@_replaces
+def new(example: str, path: Path | None, force: bool, open_it: bool) -> None:
     """Write a filled-in template."""
-    _done(delaysim.new(example, file, force=force), open_it)
+    _done(delaysim.new(example, path, force=force), open_it)
 
 
 @app.command()
-def check(file: File, set_: Set = None, weather: Weather = None, trapping: Trapping = None) -> None:
+@_reads
+def check(**inputs: Any) -> None:
     """Report every problem, and write nothing."""
     from delaysim.project import Request
     from delaysim.studies.audit import audit
 
-    problems, notes = audit(Request(file, weather, _changes(set_), trapping))
+    problems, notes = audit(Request(**inputs))
     if problems:
         raise InputError(*problems)
-    print(*notes, f"{file.name}: no problem found.", sep="\n")
+    print(*notes, f"{inputs['path'].name}: no problem found.", sep="\n")
 
 
 @app.command()
-def run(
-    file: File,
-    out: Out = None,
-    set_: Set = None,
-    weather: Weather = None,
-    trapping: Trapping = None,
-    observations: Observations = None,
-    match: Match = None,
-    scenario: Annotated[
-        str | None, typer.Option(metavar="NAME", help="Apply this row of the Scenarios sheet.")
-    ] = None,
-    year: Annotated[int | None, typer.Option(help="Move the season and its dates to this year.")] = None,
-    values: Annotated[bool, typer.Option("--values", help="Write numbers instead of formulas.")] = False,
-    force: Force = False,
-    open_it: Open = False,
-) -> None:
+@_reads
+@_observes
+@click.option("--scenario", metavar="NAME", help="Apply this row of the Scenarios sheet.")
+@click.option("--year", type=int, help="Move the season and its dates to this year.")
+@click.option("--values", is_flag=True, help="Write numbers instead of formulas.")
+@_writes
+def run(out: Path | None, force: bool, open_it: bool, values: bool, match: str | None, **inputs: Any) -> None:
     """Run a workbook, and write the live result."""
     from delaysim.project import Request, load
     from delaysim.result import Result
 
-    changes = _changes(set_) | ({"match": match} if match else {})
-    request = Request(file, weather, changes, trapping, observations, scenario, year)
-    out = _target(out, "results", request.files)
-    result = Result(load(request), formulas=not values if out.suffix.lower() == ".xlsx" else None)
+    inputs["set"] |= {"match": match} if match else {}
+    out = _target(out, "results", inputs)
+    result = Result(load(Request(**inputs)), formulas=not values if out.suffix.lower() == ".xlsx" else None)
     result.write(out, values=values, force=force)
     _show(result.summary, result.notes)
     _done(out, open_it)
 
 
 @app.command()
-def compare(
-    file: File,
-    out: Out = None,
-    each_year: Annotated[
-        bool, typer.Option("--each-year", help="Run the season in every year of the weather.")
-    ] = False,
-    measures: Measures = None,
-    set_: Set = None,
-    weather: Weather = None,
-    trapping: Trapping = None,
-    scheduler: Scheduler = None,
-    force: Force = False,
-    open_it: Open = False,
-) -> None:
+@_reads
+@click.option("--each-year", is_flag=True, help="Run the season in every year of the weather.")
+@_measures
+@_writes
+def compare(**options: Any) -> None:
     """Compare scenarios, sites and years."""
-    out = _target(out, "comparison", [file, weather, trapping])
-    study = delaysim.compare(
-        file,
-        weather,
-        _changes(set_),
-        trapping=trapping,
-        each_year=each_year,
-        measures=measures or (),
-        scheduler=scheduler,
-    )
-    _finish(study, out, force, open_it)
+    _study(delaysim.compare, "comparison", **options)
 
 
 @app.command()
-def sensitivity(
-    file: File,
-    out: Out = None,
-    measures: Measures = None,
-    samples: Annotated[int, typer.Option(help="Base samples for Sobol's indices: a power of 2.")] = 1024,
-    seed: Seed = 0,
-    set_: Set = None,
-    weather: Weather = None,
-    trapping: Trapping = None,
-    scheduler: Scheduler = None,
-    force: Force = False,
-    open_it: Open = False,
-) -> None:
+@_reads
+@_measures
+@click.option("--samples", default=1024, help="Base samples for Sobol's indices: a power of 2.")
+@_seed
+@_writes
+def sensitivity(**options: Any) -> None:
     """Find which inputs of the Ranges sheet matter."""
-    out = _target(out, "sensitivity", [file, weather, trapping])
-    study = delaysim.sensitivity(
-        file,
-        weather,
-        _changes(set_),
-        trapping=trapping,
-        measures=measures or (),
-        samples=samples,
-        seed=seed,
-        scheduler=scheduler,
-    )
-    _finish(study, out, force, open_it)
+    _study(delaysim.sensitivity, "sensitivity", **options)
 
 
 @app.command()
-def calibrate(
-    file: File,
-    fit: Annotated[list[str], typer.Option(metavar="NAME[=LOW:HIGH]", help="An input to fit. Repeatable.")],
-    out: Out = None,
-    observations: Observations = None,
-    match: Match = None,
-    seed: Seed = 0,
-    set_: Set = None,
-    weather: Weather = None,
-    trapping: Trapping = None,
-    force: Force = False,
-    open_it: Open = False,
-) -> None:
+@_reads
+@click.option(
+    "--fit", multiple=True, required=True, metavar="NAME[=LOW:HIGH]", help="An input to fit. Repeatable."
+)
+@_observes
+@_seed
+@_writes
+def calibrate(**options: Any) -> None:
     """Fit inputs to counts from the field."""
-    out = _target(out, "calibrated", [file, weather, trapping, observations])
-    study = delaysim.calibrate(
-        file,
-        weather,
-        _changes(set_),
-        fit=fit,
-        trapping=trapping,
-        observations=observations,
-        match=match,
-        seed=seed,
-    )
-    _finish(study, out, force, open_it)
+    _study(delaysim.calibrate, "calibrated", **options)
 
 
-@app.command()
-def fit_lab(
-    data: Annotated[Path, typer.Argument(metavar="DATA", help="Development times at constant temperatures.")],
-    out: Out = None,
-    set_: Set = None,
-    force: Force = False,
-    open_it: Open = False,
+@app.command("fit-lab")
+@click.argument("path", metavar="DATA", type=_PATH)
+@_set
+@_writes
+def fit_lab(**options: Any) -> None:
+    """Fit rate curves to rearing records, and write a template."""
+    _study(delaysim.fit_lab, "fitted", **options)
+
+
+def _study(
+    function: Callable[..., "Study"], ending: str, out: Path | None, force: bool, open_it: bool, **inputs: Any
 ) -> None:
-    """Fit rate curves, H and D to rearing records, and write a template."""
-    out = _target(out, "fitted", [data])
-    study = delaysim.fit_lab(data, _changes(set_))
+    out = _target(out, ending, inputs)
+    study = function(**inputs)
     study.write(out, force=force)
-    _show(study.table.filter(rank=1), study.notes)
+    best = study.table.filter(rank=1) if "rank" in study.table.columns else study.table
+    _show(best.drop("start", "end", "reason", "note", strict=False), study.notes)
     _done(out, open_it)
 
 
-def _changes(settings: list[str] | None) -> dict[str, str]:
-    pairs = [each.partition("=") for each in settings or ()]
-    if wrong := [name for name, equals, _ in pairs if not equals]:
-        raise InputError(f"--set {wrong[0]}: write it as NAME=VALUE, such as --set larva.H=4.")
-    return {name.strip(): value for name, _, value in pairs}
-
-
-def _target(out: Path | None, ending: str, inputs: Sequence[Path | None]) -> Path:
+def _target(out: Path | None, ending: str, inputs: dict[str, Any]) -> Path:
     """Checked before the work, so that none is wasted."""
     from delaysim.frames import check_output
 
-    files = [each for each in inputs if each]
-    out = out or files[0].parent / f"{files[0].stem}-{ending}.xlsx"
-    if files[0].is_file():
-        check_output(out, files)
+    path: Path = inputs["path"]
+    out = out or path.parent / f"{path.stem}-{ending}.xlsx"
+    if path.is_file():
+        check_output(out, [each for each in inputs.values() if isinstance(each, Path)])
     return out
-
-
-def _finish(study: "Study", out: Path, force: bool, open_it: bool) -> None:
-    study.write(out, force=force)
-    _show(study.table.drop("start", "end", "reason", "note", strict=False), study.notes)
-    _done(out, open_it)
 
 
 def _show(table: "pl.DataFrame", notes: list[str]) -> None:
     def text(value: object) -> str:
-        return "-" if value is None else f"{value:.5g}" if isinstance(value, float) else str(value)
+        if isinstance(value, float):
+            return f"{value:.0f}" if 1e4 < abs(value) < 1e12 else f"{round(value, 12):.4g}"
+        return "-" if value is None else str(value)
 
     columns = [[each.name, *map(text, each[:_MOST_LINES])] for each in table if each.null_count() < len(each)]
     widths = [max(map(len, column)) for column in columns]
@@ -264,10 +221,11 @@ def _show(table: "pl.DataFrame", notes: list[str]) -> None:
 def _done(path: Path, open_it: bool) -> None:
     print(f"Wrote {path}")
     if open_it:
-        typer.launch(str(path.resolve()))
+        click.launch(str(path.resolve()))
 
 
 def main() -> None:
+    gc.set_threshold(200_000)  # a workbook is millions of small objects, none of them garbage
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")  # a console need not know every letter

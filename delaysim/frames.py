@@ -5,6 +5,7 @@ from datetime import date
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import polars as pl
 
 from delaysim.errors import Place, fault
@@ -21,10 +22,10 @@ def typed_series(name: str, values: Any, style: Style) -> pl.Series:
         return pl.Series(name, values, pl.String)
     if isinstance(values, list):
         values = [None if isinstance(each, str) else each for each in values]
-    series = pl.Series(name, values, pl.Float64).fill_nan(None)
+    series = pl.Series(name, np.asarray(values, dtype=float), nan_to_null=True)
     if style == "date":
-        return (series - to_serial(date(1970, 1, 1))).round().cast(pl.Int32).cast(pl.Date)
-    return series.round().cast(pl.Int64) if style == "whole" else series
+        return (series.cast(pl.Int32) - int(to_serial(date(1970, 1, 1)))).cast(pl.Date)
+    return series.cast(pl.Int64) if style == "whole" else series
 
 
 def as_frame(table: Table) -> pl.DataFrame:

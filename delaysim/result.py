@@ -25,7 +25,7 @@ MOST_CELLS = 60_000_000
 
 
 class Result:
-    """`daily` and `summary` are Polars frames; `notes` say how the inputs were read, and what to beware of."""
+    """`daily` and `summary` are Polars frames; `notes` say what was read, and what to beware of."""
 
     def __init__(
         self,
@@ -34,7 +34,7 @@ class Result:
         tables: Sequence[Table] = (),
         notes: Sequence[str] = (),
     ) -> None:
-        """`formulas` says what workbook will follow, if that is known, so that one too large is refused early."""
+        """`formulas` says what workbook will follow, if known, so that one too large is refused early."""
         self._project, self._prepared = project, prepare(project)
         model, record = self._prepared.model, self._prepared.record
         compare_with_observations(model, record.site if record else None)

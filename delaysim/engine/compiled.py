@@ -6,7 +6,8 @@ It is compiled on first use and cached on disk. No code is generated from a user
 # ruff: noqa: E701 (the dispatch reads best as a table)
 
 import inspect
-from typing import Any
+from collections.abc import Callable
+from typing import Any, TypeVar
 
 import numpy as np
 from numba import njit
@@ -21,8 +22,9 @@ Code = NDArray[np.uint32]
 
 NEGLIGIBLE = 1e-150  # a cascade's tail would otherwise turn subnormal, which is a hundred times slower
 _STEPS = (
-    "dot", "*", "+", "-", "/", "copy", "load", "store", "IF", "<", "=", "larger", "smaller", "ABS", "SQRT", "^",
-    "EXP", "LN", "SIN", "COS", "ASIN", "ACOS", "ATAN", "INT", "ROUND", "DATE", "months", "POISSON_TAIL", "IFERROR",
+    "dot", "*", "+", "-", "/", "copy", "load", "store", "IF", "<", "=", "larger", "smaller", "ABS", "SQRT",
+    "^", "EXP", "LN", "SIN", "COS", "ASIN", "ACOS", "ATAN", "INT", "ROUND", "DATE", "months", "POISSON_TAIL",
+    "IFERROR",
 )  # fmt: skip
 (
     DOT, TIMES, PLUS, MINUS, DIVIDE, COPY, LOAD, STORE, IF, LESS, EQUAL, LARGER, SMALLER, ABS, SQRT, POWER,
@@ -32,7 +34,9 @@ _STEPS = (
 # Nothing here allocates, and counting references to the arrays would cost more than a step.
 _PLAIN: dict[str, Any] = {"error_model": "numpy", "_nrt": False}
 _INNER: dict[str, Any] = {**_PLAIN, "forceinline": True, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
-_compile, _inline = njit(cache=True, nogil=True, **_PLAIN), njit(**_INNER)
+_Function = TypeVar("_Function")
+_compile: Callable[[_Function], _Function] = njit(cache=True, nogil=True, **_PLAIN)
+_inline: Callable[[_Function], _Function] = njit(**_INNER)
 
 _SHARED: list[Any] = [kind_of_day, *filter(inspect.isfunction, vars(a).values())]
 for _function in _SHARED:

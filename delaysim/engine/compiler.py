@@ -68,7 +68,7 @@ class _Compiler:
         return Program(np.array(self.slots), inputs, self.rows, sweeps, results)
 
     def column_steps(self, names: list[str]) -> tuple[list[Step], list[Step], list[Step]]:
-        """For the first day, for later days, and for after the last: what only it needs can wait till then."""
+        """For the first day, later days, and the end: a column needed only then can wait."""
         later, first = (day_order(self.model, names, first_day) for first_day in (False, True))
         remembered = [
             node.name for formula in later.values() for node in walk(formula) if isinstance(node, Prev)
@@ -126,6 +126,16 @@ class _Compiler:
         return self.rows.setdefault(name, len(self.rows))
 
     def column_slot(self, name: str) -> int:
+        """A column that only repeats another shares its slots."""
+        repeated = {name}
+        while (
+            (column := self.model.columns.get(name))
+            and column.start is None
+            and isinstance(column.formula, Ref)
+        ):
+            if not self.model.is_daily(column.formula.name) or column.formula.name in repeated:
+                break
+            repeated.add(name := column.formula.name)
         if name not in self.today:
             self.today[name] = self.slot()
             self.slot()

@@ -42,7 +42,7 @@ class Sweep:
 
 
 def kind_of_day(index: int, days: int) -> int:
-    """0 is the first day; 1 and 2 take turns after it; 3 or 4 is what is left to do when the last day is over."""
+    """0 is the first day; 1 and 2 take turns after it; 3 or 4 follows the last day."""
     if index == days:
         return 3 + days % 2
     return 2 - index % 2 if index else 0

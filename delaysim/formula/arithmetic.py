@@ -17,10 +17,6 @@ FIRST_DATE = 61  # 1900-03-01; Excel and LibreOffice disagree on earlier days
 DAYS_BEFORE_1900 = 693899  # from 0000-03-01 to a spreadsheet's day 0
 
 
-def both_finite(a: float, b: float) -> bool:
-    return (abs(a) < INFINITY) & (abs(b) < INFINITY)
-
-
 def subtract(a: float, b: float) -> float:
     difference = a - b
     return 0.0 if abs(difference) < ROUNDING * abs(a) else difference
@@ -31,7 +27,7 @@ def divide(a: float, b: float) -> float:
 
 
 def power(a: float, b: float) -> float:
-    if not both_finite(a, b) or (a < 0.0 and b % 1.0 != 0.0):
+    if not (abs(a) < INFINITY) & (abs(b) < INFINITY) or (a < 0.0 and b % 1.0 != 0.0):
         return NAN
     if a == 0.0:
         return 0.0 if b > 0.0 else NAN
@@ -42,11 +38,13 @@ def power(a: float, b: float) -> float:
 
 
 def less(a: float, b: float) -> float:
-    return (1.0 if subtract(a, b) < 0.0 else 0.0) if both_finite(a, b) else NAN
+    gap = b - a
+    return (1.0 if gap > ROUNDING * abs(a) else 0.0) if abs(gap) < INFINITY else NAN
 
 
 def equal(a: float, b: float) -> float:
-    return (1.0 if subtract(a, b) == 0.0 else 0.0) if both_finite(a, b) else NAN
+    gap = abs(b - a)
+    return (1.0 if gap <= ROUNDING * abs(a) else 0.0) if gap < INFINITY else NAN
 
 
 def choose(condition: float, yes: float, no: float) -> float:
@@ -58,11 +56,11 @@ def unless_error(x: float, otherwise: float) -> float:
 
 
 def larger(a: float, b: float) -> float:
-    return (a if a > b else b) if both_finite(a, b) else NAN
+    return (a if a > b else b) if (abs(a) < INFINITY) & (abs(b) < INFINITY) else NAN
 
 
 def smaller(a: float, b: float) -> float:
-    return (a if a < b else b) if both_finite(a, b) else NAN
+    return (a if a < b else b) if (abs(a) < INFINITY) & (abs(b) < INFINITY) else NAN
 
 
 def exponential(x: float) -> float:

@@ -168,7 +168,7 @@ _ALL = [
     Function("SUMPRODUCT", 2, expand=lambda a, b: call("dot", *a.cells, *b.cells)),
     Function("CHOOSE", None, expand=_choose),
     Function("SUMIF", 3, expand=_sum_if),
-    Function("POISSON_TAIL", 2, compute=arithmetic.poisson_tail, spelling="GAMMA.DIST({},1,TRUE)"),
+    Function("POISSON_TAIL", 2, compute=arithmetic.poisson_tail, spelling="GAMMADIST({},1,TRUE)"),
     # Not for users: it would hide the cases that are an error in only one of Excel and LibreOffice.
     Function("IFERROR", 2, compute=arithmetic.unless_error),
     # Steps that the functions above expand to.

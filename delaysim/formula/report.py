@@ -75,7 +75,9 @@ def curves_of(table: Table, title: str, y_title: str) -> Chart:
     """Each further column of `table` against its first."""
     x = TableColumn(table, 0)
     series = [Series(each.label, x, table.column(each.name)) for each in table.headings[1:]]
-    return Chart(title, x.heading.label, y_title, series)
+    first, last = table.rows[0][0], table.rows[-1][0]
+    assert isinstance(first, int | float) and isinstance(last, int | float)
+    return Chart(title, x.heading.label, y_title, series, x_range=(first, last))
 
 
 @dataclass(frozen=True)

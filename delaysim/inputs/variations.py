@@ -111,7 +111,7 @@ def _nearest_season(settings: Row, day: date) -> int:
 
 
 def following_start(answers: Answers, before: Row, fixed: Collection[str]) -> Answers:
-    """Moves the tables' dates along with a start that was set to another year. `before` are the old settings."""
+    """Moves the tables' dates along with a start that was set to another year than in `before`."""
     start, end = answers.settings["start"], answers.settings["end"]
     if start is None:
         return answers

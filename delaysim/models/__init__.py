@@ -1,4 +1,4 @@
-"""The science. Each model is a `FORM`, which asks the questions, and a `declare`, which gives the equations."""
+"""The science. A model is a `FORM` with the questions, and a `declare` with the equations."""
 
 from collections.abc import Callable
 from dataclasses import dataclass

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
-from functools import partial
+from functools import cached_property, partial
 from inspect import signature
 from itertools import pairwise
 
@@ -96,7 +96,7 @@ class Curve:
     rising: tuple[str, ...] = ()  # parameters that must be in this order
     rule: tuple[str, Callable[[Mapping[str, Expr]], Expr]] | None = None
 
-    @property
+    @cached_property
     def parameters(self) -> list[str]:
         return list(signature(self.rate).parameters)[1:]
 
@@ -106,7 +106,7 @@ class Curve:
         rising = [(f"{low} is below {high}", given[low] < given[high]) for low, high in pairs]
         return [*rising, (self.rule[0], self.rule[1](given))] if self.rule else rising
 
-    @property
+    @cached_property
     def required(self) -> list[str]:
         return [name for name in self.parameters if signature(self.rate).parameters[name].default is not None]
 

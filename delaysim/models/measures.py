@@ -32,7 +32,7 @@ def final(column: Expr) -> Expr:
 
 
 def mean_where(column: Expr, condition: Expr) -> Expr:
-    return total(if_(condition, column, 0)) / total(if_(condition, 1, 0))
+    return total(condition * column) / total(condition * 1)
 
 
 def first_time(m: Builder, condition: Expr) -> Expr:
@@ -139,9 +139,13 @@ def overview(m: Builder, title: str, columns: list[Ref], style: Style = "count")
 def yearly_peaks(m: Builder, title: str, column: Ref) -> list[Table]:
     """For a column that is never negative. No table if the run lies within one year."""
     assert m.period.start
+    first, last = m.period.start.year, (m.period.start + timedelta(m.period.days - 1)).year
+    if first == last:
+        return []
+    years = m.column("year", "", "Year", call("YEAR", m.time), style="whole")
     rows: list[list[Content]] = []
-    for year in range(m.period.start.year, (m.period.start + timedelta(m.period.days - 1)).year + 1):
-        within = (m.time >= call("DATE", year, 1, 1)) * (m.time <= call("DATE", year, 12, 31))
+    for year in range(first, last + 1):
+        within = years.equals(year)
         top = peak(within * column)
         rows.append(
             [str(year), top, first_time(m, within * (column >= top * _NEARLY)), mean_where(column, within)]
@@ -152,4 +156,4 @@ def yearly_peaks(m: Builder, title: str, column: Ref) -> list[Table]:
         Heading("peak_date", "Highest on", "date"),
         Heading("mean", "Mean"),
     ]
-    return [Table(title, headings, rows)] if len(rows) > 1 else []
+    return [Table(title, headings, rows)]

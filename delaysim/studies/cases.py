@@ -30,7 +30,7 @@ class Variant:
     index: int
     name: str
     answers: Answers
-    shape: Hashable = None
+    shape: Hashable = ()
     numbers: dict[str, float] = field(default_factory=dict)
     reason: str | None = None
     by_year: dict[int, tuple[date, date, dict[str, float]]] = field(default_factory=dict)
@@ -98,7 +98,7 @@ class Cases:
     """Iterating yields the runs that can be done; the others collect in `refused`."""
 
     def __init__(
-        self, project: Project, each_year: bool, measures: Sequence[str], columns: Sequence[str] = ()
+        self, project: Project, each_year: bool, measures: Sequence[str] | None, columns: Sequence[str] = ()
     ) -> None:
         self.weather, self.each_year, self.measures, self.columns = (
             project.weather,
@@ -119,6 +119,7 @@ class Cases:
             key = (variant.index, columns)
         if key not in self._plans:
             model = declare_for_any_dates(variant.answers, self.weather, columns)
+            self.measures = model.default_measures if self.measures is None else self.measures
             self._plans[key] = Plan(model, self.measures, self.columns, warnings=True)
         return self._plans[key]
 

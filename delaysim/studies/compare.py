@@ -22,11 +22,8 @@ def compare(project: Project, each_year: bool, measures: Sequence[str], schedule
         raise fault(
             Place("--each-year"), "this model has no weather, so it has no years to compare. Leave it out."
         )
-    cases = Cases(project, each_year, list(dict.fromkeys(measures)))
-    base = Variant(-1, "", project.answers, "as given")
-    if not measures:
-        cases.measures = Cases(project, each_year, ()).plan(base).model.default_measures
-    plan = cases.plan(base)
+    cases = Cases(project, each_year, list(dict.fromkeys(measures)) or None)
+    plan = cases.plan(Variant(-1, "", project.answers))
     headings = [each.heading for each in plan.measures]
 
     parts = []

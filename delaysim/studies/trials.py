@@ -52,7 +52,7 @@ class Trials:
     def run(
         self, values: Floats, seasons: Sequence[Season], dates: Sequence[Mapping[str, float]] = ()
     ) -> Iterator[tuple[tuple[Plan, Indices, Indices], Outcome]]:
-        """Each row of `values` in each season, which may move some `dates`. Says which row and season each run is."""
+        """Each row of `values` in each season, with its `dates`. Yields each run's row and season too."""
         return self.pool.run(self._jobs(values, seasons, dates))
 
     def _jobs(

@@ -84,7 +84,7 @@ class Addresses:
                     return "".join(reference(node.cells[0])) + ":" + reference(node.cells[-1])[1]
             return self._single(node)
 
-        return "=" + spell(expr, leaf)
+        return spell(expr, leaf)
 
     def formula(self, expr: Expr) -> str:
         return spell(expr, self._single)

@@ -1,6 +1,6 @@
 """A workbook being written: its look, and cells whose text stays text."""
 
-import math
+import textwrap
 from collections.abc import Iterator
 from contextlib import contextmanager
 from datetime import date, datetime, time
@@ -14,6 +14,7 @@ from delaysim.errors import InputError
 from delaysim.formula.arithmetic import SMALLEST
 from delaysim.formula.report import Style
 from delaysim.tables.grid import Cell, Unreadable
+from delaysim.workbook.fast_sheet import FastSheet
 
 Worksheet = Any  # XlsxWriter has no types
 
@@ -22,7 +23,7 @@ INK, GREY, AMBER, FAINT = "#1F3864", "#E7E6E6", "#B45F06", "#595959"
 
 NUMBER_FORMATS: dict[Style, str] = {
     "general": "General",
-    "count": "[>=1000000000]0.00E+00;[>=1000]#,##0;0.00",
+    "count": "[>=10000000]0.00E+00;#,##0.00",
     "rate": "[>=100000]0.00E+00;0.0000",
     "tenths": "0.0",
     "whole": "0",
@@ -70,6 +71,8 @@ class Book:
     def __init__(self, workbook: Any) -> None:
         self.workbook = workbook
         self._formats: dict[tuple[object, ...], Any] = {}
+        self._widths: dict[str, list[float]] = {}
+        self._heights: dict[tuple[str, int], float] = {}
 
     def format(self, look: str = "plain", style: Style = "general", **more: Any) -> Any:
         key = (look, style, *more.items())
@@ -82,7 +85,9 @@ class Book:
         taken = {each.name.casefold() for each in self.workbook.worksheets()} | {"history"}
         title = "".join(" " if letter in "[]:*?/\\'" else letter for letter in title).strip() or "Sheet"
         candidates = (title[:31] if n == 1 else f"{title[:26]} {n}" for n in range(1, len(taken) + 2))
-        sheet = self.workbook.add_worksheet(next(name for name in candidates if name.casefold() not in taken))
+        sheet = self.workbook.add_worksheet(
+            next(name for name in candidates if name.casefold() not in taken), FastSheet
+        )
         sheet.hide_gridlines(1 if gridlines else 2)
         sheet.set_landscape()
         sheet.set_paper(9)
@@ -100,6 +105,7 @@ class Book:
         value: Cell,
         look: str = "plain",
         style: Style = "general",
+        span: int = 1,
         **more: Any,
     ) -> None:
         if isinstance(value, Unreadable):
@@ -111,38 +117,43 @@ class Book:
             sheet.write_blank(row, column, None, cell_format)
         elif isinstance(value, str):
             sheet.write_string(row, column, value, cell_format)
+            if cell_format.text_wrap:
+                width = sum(self._widths[sheet.name][column : column + span]) - 1.5 * cell_format.indent
+                self._make_room(sheet, row, value, width, cell_format.font_size)
         elif isinstance(value, date):
             sheet.write_datetime(row, column, value, cell_format)
         else:
             sheet.write_number(row, column, storable(float(value)), cell_format)
 
-    def paragraph(
-        self, sheet: Worksheet, row: int, text: str, widths: list[float], look: str = "paragraph"
-    ) -> None:
-        """Text across the first columns. Merged cells do not grow by themselves, so the height is set."""
-        sheet.merge_range(row, 0, row, len(widths) - 1, "", self.format(look))
-        self.put(sheet, row, 0, text, look)
-        sheet.set_row(row, 15 * lines_needed(text, sum(widths)) + 2)
+    def _make_room(self, sheet: Worksheet, row: int, text: str, width: float, font_size: float) -> None:
+        """LibreOffice does not fit rows to their text on opening."""
+        height = min(400, 1.32 * font_size * lines_needed(text, width * 11.4 / font_size) + 2)
+        if height > self._heights.get((sheet.name, row), 17):
+            self._heights[sheet.name, row] = height
+            sheet.set_row(row, height)
+
+    def set_widths(self, sheet: Worksheet, widths: list[float]) -> None:
+        self._widths[sheet.name] = widths
+        for column, width in enumerate(widths):
+            sheet.set_column(column, column, width)
+
+    def paragraph(self, sheet: Worksheet, row: int, text: str, look: str = "paragraph") -> None:
+        """Text across all columns that have a width."""
+        span = len(self._widths[sheet.name])
+        sheet.merge_range(row, 0, row, span - 1, "", self.format(look))
+        self.put(sheet, row, 0, text, look, span=span)
 
     def headers(self, sheet: Worksheet, row: int, labels: list[str]) -> None:
         for column, label in enumerate(labels):
             self.put(sheet, row, column, label, "header")
 
 
-def set_widths(sheet: Worksheet, widths: list[float]) -> None:
-    for column, width in enumerate(widths):
-        sheet.set_column(column, column, width)
-
-
 def lines_needed(text: str, width: float) -> int:
     """Roughly, where `width` characters fit in a line."""
-    lines, room = 1, width
-    for word in text.split():
-        if len(word) > room and room < width:
-            lines, room = lines + 1, width
-        lines += max(0, math.ceil(len(word) / width) - 1)
-        room -= len(word) + 1
-    return lines
+    return sum(
+        max(1, len(textwrap.wrap(line, max(1, int(width))))) if len(line) > width else 1
+        for line in text.split("\n")
+    )
 
 
 def storable(value: float) -> float:

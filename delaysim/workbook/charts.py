@@ -50,11 +50,8 @@ def draw(book: Book, chart: Chart, cell_range: Callable[[Source], str]) -> Any:
         native.combine(on_top)
     _axes(native, chart, on_calendar)
     native.set_title({"name": chart.title, "name_font": {"size": 12, "color": INK}})
-    hidden = [index for index, each in enumerate(series) if each.look == "hidden"]
     position = "right" if len(series) > 8 else "bottom"
-    native.set_legend(
-        {"none": True} if len(series) == 1 else {"position": position, "font": _FONT, "delete_series": hidden}
-    )
+    native.set_legend({"none": True} if len(series) == 1 else {"position": position, "font": _FONT})
     native.set_size({"width": WIDTH, "height": chart_height(chart)})
     native.set_chartarea({"border": {"color": "#D9D9D9"}})
     native.show_hidden_data()
@@ -115,9 +112,7 @@ def _axes(native: Any, chart: Chart, on_calendar: bool) -> None:
         native.set_x_axis(axis(chart.y_title, major_gridlines=_GRID, **{**dates, "label_position": "high"}))
     else:
         native.set_x_axis(axis(chart.x_title, **dates))
-        native.set_y_axis(
-            axis(chart.y_title, major_gridlines=_GRID, num_format="[>=10000000]0.0E+00;[>=1000]#,##0;General")
-        )
+        native.set_y_axis(axis(chart.y_title, major_gridlines=_GRID, num_format="General"))
 
 
 def _date_axis(first: float, last: float, on_calendar: bool) -> dict[str, Any]:

@@ -7,7 +7,7 @@ from datetime import date
 from delaysim.formula.dates import to_serial
 from delaysim.formula.spelling import number, quoted
 from delaysim.workbook.addresses import Address, works_on_arrays
-from delaysim.workbook.book import Book, Worksheet, set_widths
+from delaysim.workbook.book import Book, Worksheet
 from delaysim.workbook.cells import Computed, write_formula
 from delaysim.workbook.input_sheets import InputCell, WrittenSheet
 
@@ -37,7 +37,7 @@ def write_checks(cells: Computed, sheet: Worksheet, inputs: list[WrittenSheet]) 
         )
         for each in model.checks
     ]
-    set_widths(sheet, [84, 16])
+    book.set_widths(sheet, [84, 16])
     book.put(sheet, 0, 0, "Checks", "title")
     book.headers(sheet, _TOP, ["What must be true", "Now"])
     failing: dict[str, str] = {}
@@ -57,7 +57,8 @@ def write_checks(cells: Computed, sheet: Worksheet, inputs: list[WrittenSheet]) 
     labels, results = (Address(sheet.name, _TOP + 1, column).to(last) for column in (0, 1))
     formula, says = quoted(_ALL_WELL), _ALL_WELL
     for state, words in reversed(_VERDICTS.items()):
-        formula = f'IF(COUNTIF({results},"{state}")>0,"{words}"&INDEX({labels},MATCH("{state}",{results},0)),{formula})'
+        first = f'INDEX({labels},MATCH("{state}",{results},0))'
+        formula = f'IF(COUNTIF({results},"{state}")>0,"{words}"&{first},{formula})'
         says = words + failing[state] if state in failing else says
     _banner(book, sheet, 1, formula, says)
     sheet.freeze_panes(_TOP + 1, 0)
@@ -117,7 +118,7 @@ def _weather_checks(cells: Computed) -> Iterator[tuple[str, str, str]]:
     dates, start = at.columns["weather:date"], number(run.columns["date"][0])
     same_days = [
         f"COUNT({dates._replace(row=0).to(1_048_575)})={at.weather_rows}",
-        f"SUMPRODUCT(ABS({at.all_days('weather:date')}-{at.all_days('day')}+1-{start}))=0",
+        f"SUMPRODUCT(({at.all_days('weather:date')}-{at.all_days('day')}+1<>{start})*1)=0",
         *(f"COUNT({at.all_days(name)})={run.days}" for name in run.model.series),
     ]
     for condition in _conjunctions(same_days):
@@ -125,7 +126,7 @@ def _weather_checks(cells: Computed) -> Iterator[tuple[str, str, str]]:
 
 
 def _unchanged(cell: InputCell, live: Collection[str]) -> str:
-    if cell.name in live:
+    if cell.name in live and not cell.field.shapes:
         options = ",".join(f"{cell.at}={quoted(choice)}" for choice in cell.field.choices)
         return f"OR({options})" if options else f"ISNUMBER({cell.at})"
     if isinstance(cell.value, float | date):

@@ -1,6 +1,7 @@
 """The sheets with a row per day and a column per quantity."""
 
 import re
+from html import escape
 from itertools import groupby
 
 import numpy as np
@@ -60,15 +61,15 @@ def write_daily_sheets(cells: Computed) -> list[Worksheet]:
 
 def _headers(cells: Computed, sheet: Worksheet, columns: list[Column]) -> None:
     book = cells.book
-    lines = {_MEANING: 1, _EQUATION: 1}
+    widths: list[float] = [max(_WIDTH, len(column.name) + 2) for column in columns]
+    book.set_widths(sheet, widths)
     folded = [
         is_detail and len(run) > _MOST_UNFOLDED
         for is_detail, group in groupby(columns, lambda column: column.role == "detail")
         for run in [list(group)]
         for _ in run
     ]
-    for index, column in enumerate(columns):
-        width = max(_WIDTH, len(column.name) + 3)
+    for index, (column, width) in enumerate(zip(columns, widths, strict=True)):
         outline = (
             {"level": 1, "hidden": folded[index]}
             if column.role == "detail"
@@ -82,11 +83,8 @@ def _headers(cells: Computed, sheet: Worksheet, columns: list[Column]) -> None:
             equation = "See the sheet Equations"
         for row, text in ((_MEANING, column.meaning), (_EQUATION, equation)):
             book.put(sheet, row, index, text, "small")
-            lines[row] = max(lines[row], lines_needed(text, width * _SMALL_PRINT))
         book.put(sheet, _NAME, index, column.name, "header")
         book.put(sheet, _UNIT, index, column.unit, "unit")
-    for row, count in lines.items():
-        sheet.set_row(row, 11 * count + 3)
     sheet.freeze_panes(FIRST_DAY_ROW, 2 if "date" in cells.run.columns else 1)
     sheet.repeat_rows(_BLOCK, _UNIT)
     sheet.fit_to_pages(len(columns) // 16 + 1, 0)
@@ -116,12 +114,12 @@ def _column(cells: Computed, sheet: Worksheet, index: int, column: Column) -> No
         first = later if column.start is None else at.daily_formula(column.start, sheet.name)
     to_weather = at.columns["weather:date"].row - FIRST_DAY_ROW if cells.run.model.series else 0
     first, later = (_template(each, column.name) for each in (first.replace(YESTERDAY, TODAY), later))
-    for row, value in enumerate(stored, FIRST_DAY_ROW):
-        template = later if row > FIRST_DAY_ROW else first
-        sheet.write_formula(row, index, template.format(row + 1, row, row + 1 + to_weather), look, value)
+    rows = range(FIRST_DAY_ROW + 1, FIRST_DAY_ROW + 1 + len(stored))
+    formulas = [(later if row > rows[0] else first).format(row, row - 1, row + to_weather) for row in rows]
+    sheet.write_escaped_formulas(FIRST_DAY_ROW, index, formulas, look, stored)
 
 
 def _template(formula: str, name: str) -> str:
     template = formula.replace(TODAY, "{0}").replace(YESTERDAY, "{1}").replace(WEATHER_ROW, "{2}")
     fits_excel(template.format(*[1_000_000] * 3), name)
-    return template
+    return escape(template, quote=False)

@@ -8,7 +8,7 @@ from delaysim.formula.model import DAILY, Model
 from delaysim.formula.spelling import in_symbols
 from delaysim.inputs.schema import Form
 from delaysim.workbook.addresses import Address
-from delaysim.workbook.book import INK, Book, Worksheet, set_widths
+from delaysim.workbook.book import INK, Book, Worksheet
 from delaysim.workbook.cells import Computed
 from delaysim.workbook.reader import DERIVED, EQUATIONS, HELP
 
@@ -33,9 +33,9 @@ _WITH_WEATHER = (
 
 def _page(book: Book, sheet: Worksheet, intro: str, columns: dict[str, float]) -> None:
     widths = list(columns.values())
-    set_widths(sheet, widths)
+    book.set_widths(sheet, widths)
     book.put(sheet, 0, 0, sheet.name, "title")
-    book.paragraph(sheet, 1, intro, widths)
+    book.paragraph(sheet, 1, intro)
     book.headers(sheet, _TOP, list(columns))
     sheet.freeze_panes(_TOP + 1, 0)
 
@@ -94,7 +94,7 @@ def write_derived(cells: Computed) -> None:
         for column, text in enumerate(
             (value.unit, value.meaning, in_symbols(value.formula, model.is_daily)), 2
         ):
-            book.put(sheet, line, column, text, "words", indent=1)
+            book.put(sheet, line, column, text, "words", indent=1, align="left")
 
 
 def write_equations(book: Book, model: Model) -> None:

@@ -13,7 +13,7 @@ from delaysim.inputs.common import OBSERVATIONS, WEATHER
 from delaysim.inputs.schema import Field, Sheet
 from delaysim.tables.grid import Cell
 from delaysim.workbook.addresses import Address
-from delaysim.workbook.book import Book, Worksheet, lines_needed, set_widths
+from delaysim.workbook.book import Book, Worksheet
 
 _TAB = "#A6A6A6"
 _SPARE_ROWS = 3
@@ -76,10 +76,10 @@ class InputSheets:
         book, sheet = self.book, self.book.sheet(row.sheet.title, _TAB)
         shown = [each for each in row.sheet.fields if not each.optional or each.name in row.entries]
         widths: list[float] = [24, 20, 14, 56, 22, 42]
-        set_widths(sheet, widths)
+        book.set_widths(sheet, widths)
         book.put(sheet, 0, 0, self.answers.title, "title")
         for line, text in enumerate(_INSTRUCTIONS, 1):
-            book.paragraph(sheet, line, text, widths)
+            book.paragraph(sheet, line, text)
         top = len(_INSTRUCTIONS) + 2
         book.headers(sheet, top, ["name", "value", "unit", "meaning", "allowed", "source"])
         written = WrittenSheet(
@@ -91,7 +91,7 @@ class InputSheets:
             self._cell(written, row, each, line, 1)
             _validate(sheet, each, line, line, 1)
             for column, text in enumerate((each.unit, each.meaning, each.allowed, source), 2):
-                book.put(sheet, line, column, text, "words", indent=1)
+                book.put(sheet, line, column, text, "words", indent=1, align="left")
         self._remarks(sheet, row.sheet, top + len(shown) + 2)
         sheet.freeze_panes(top + 1, 0)
         self.written.append(written)
@@ -104,9 +104,9 @@ class InputSheets:
         fields = self._fields(table, rows)
         widths = [_width(each, rows) for each in fields]
         spanned = widths + [12.0] * max(0, math.ceil((110 - sum(widths)) / 12))
-        set_widths(sheet, spanned)
+        book.set_widths(sheet, spanned)
         book.put(sheet, 0, 0, table.title, "title")
-        book.paragraph(sheet, 1, table.intro, spanned)
+        book.paragraph(sheet, 1, table.intro)
         top = 3 if table.open_ended else 5
         if not table.open_ended:
             limits = [
@@ -118,12 +118,6 @@ class InputSheets:
                     book.put(
                         sheet, line, column, text, "hint", valign="bottom", align="center", italic=line == 4
                     )
-                sheet.set_row(
-                    line,
-                    3
-                    + 12.5
-                    * max(lines_needed(text, 1.1 * width) for text, width in zip(texts, widths, strict=True)),
-                )
         book.headers(sheet, top, [each.name for each in fields])
         last = top + len(rows) + _SPARE_ROWS
         written = WrittenSheet(
@@ -171,7 +165,9 @@ class InputSheets:
             shapes = False
         else:
             shapes = (
-                each.shapes or (is_text and each.is_numeric) if self.live is None else name not in self.live
+                each.shapes or (is_text and each.is_numeric)
+                if self.live is None
+                else each.shapes or name not in self.live
             )
         more = (
             {"text_wrap": True, "align": "left"}
@@ -206,14 +202,14 @@ class InputSheets:
         ]
         widths: list[float] = [44 if label == "note" else max(13, len(label) + 3) for label in labels]
         spanned = widths + [13.0] * max(0, 8 - len(widths))
-        set_widths(sheet, spanned)
+        book.set_widths(sheet, spanned)
         book.put(sheet, 0, 0, WEATHER, "title")
         intro = (
             "A row per day, with the mean temperature or with tmin and tmax. "
             "Formulas can use further columns by name. "
             "Paste your own here, or give a file with --weather."
         )
-        book.paragraph(sheet, 1, intro, spanned)
+        book.paragraph(sheet, 1, intro)
         top = _WEATHER_HEADER_ROW
         book.headers(sheet, top, labels)
         for column, series in enumerate(weather):

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from delaysim.formula.report import SUMMARY, Chart, Heading, Source, Table
 from delaysim.formula.tree import Expr, Label, walk
 from delaysim.workbook.addresses import Address
-from delaysim.workbook.book import INK, Book, Worksheet, lines_needed, set_widths
+from delaysim.workbook.book import INK, Book, Worksheet
 from delaysim.workbook.charts import HEIGHT, WIDTH, chart_height, draw
 
 _ROW_PIXELS = 20
@@ -39,9 +39,9 @@ class ReportSheets:
         book, main = self.book, self.main
         own = [table for table in tables if table.sheet == SUMMARY]
         widths = _widths(own)
-        set_widths(main, widths)
+        book.set_widths(main, widths)
         book.put(main, 0, 0, self.title, "title")
-        line = self._table(main, 3, own[0], widths, put)
+        line = self._table(main, 3, own[0], put)
         breaks, spots = [], []
         for pair in range(0, len(charts), 2):
             breaks += [line] if pair % 4 == 0 and line > 16 else []
@@ -49,11 +49,11 @@ class ReportSheets:
             line += math.ceil(max(HEIGHT, *map(chart_height, charts[pair : pair + 2])) / _ROW_PIXELS) + 1
         main.set_h_pagebreaks(breaks)
         for table in own[1:]:
-            line = self._table(main, line, table, widths, put)
+            line = self._table(main, line, table, put)
         if notes:
             book.put(main, line, 0, "Notes from when this was run", "heading")
             for offset, note in enumerate(notes, 1):
-                book.paragraph(main, line + offset, note, widths)
+                book.paragraph(main, line + offset, note)
         for title in dict.fromkeys(table.sheet for table in tables if table.sheet != SUMMARY):
             self._side_sheet(title, [table for table in tables if table.sheet == title], put)
 
@@ -69,39 +69,41 @@ class ReportSheets:
                 row,
                 0,
                 draw(book, chart, cell_range),
-                {"x_offset": left, "description": chart.title, "object_position": 2},
+                {"x_offset": left, "y_offset": 6, "description": chart.title, "object_position": 2},
             )
 
     def _side_sheet(self, title: str, tables: list[Table], put: Callable[..., None]) -> None:
         sheet, widths = self.book.sheet(title, INK), _widths(tables)
-        set_widths(sheet, widths)
+        self.book.set_widths(sheet, widths)
         self.book.put(sheet, 0, 0, title, "title")
         line = 2
         for table in tables:
-            line = self._table(sheet, line, table, widths, put)
+            line = self._table(sheet, line, table, put)
         if len(tables) == 1:
             sheet.freeze_panes(self.tops[tables[0]].row, 0)
 
-    def _table(
-        self, sheet: Worksheet, line: int, table: Table, widths: list[float], put: Callable[..., None]
-    ) -> int:
+    def _table(self, sheet: Worksheet, line: int, table: Table, put: Callable[..., None]) -> int:
         """Returns the line for whatever comes next."""
         self.book.put(sheet, line, 0, table.title, "heading")
         if table.note:
             line += 1
-            self.book.paragraph(sheet, line, table.note, widths, "hint")
+            self.book.paragraph(sheet, line, table.note, "hint")
         labels = [heading.label for heading in table.headings]
         self.book.headers(sheet, line + 1, labels)
-        sheet.set_row(
-            line + 1,
-            15 * max(lines_needed(label, width - 1) for label, width in zip(labels, widths, strict=False))
-            + 4,
-        )
         self.tops[table] = Address(sheet.name, line + 2, 0)
         for row, contents in enumerate(table.rows, line + 2):
             for column, (heading, content) in enumerate(zip(table.headings, contents, strict=True)):
                 if heading.style == "text":
-                    put(sheet, row, column, content, "words", heading.style, indent=int(column > 0))
+                    put(
+                        sheet,
+                        row,
+                        column,
+                        content,
+                        "words",
+                        heading.style,
+                        indent=int(column > 0),
+                        align="left",
+                    )
                 else:
                     put(sheet, row, column, content, "cell", heading.style, align="right")
         return line + len(table.rows) + 3

@@ -6,6 +6,10 @@ import openpyxl
 import polars as pl
 import pytest
 import xlsxwriter
+
+from delaysim.tables import limits
+from delaysim.tables.files import read_sheets
+from delaysim.tables.grid import Unreadable
 from tables.helpers import (
     CLEAN_ROWS,
     CLEAN_TEXT,
@@ -18,10 +22,6 @@ from tables.helpers import (
     write_xls,
     write_xlsx,
 )
-
-from delaysim.tables import limits
-from delaysim.tables.files import read_sheets
-from delaysim.tables.grid import Unreadable
 
 ACCENTED = CLEAN_TEXT.replace("tmin,tmax", "Température min (°C),Température max (°C)")
 

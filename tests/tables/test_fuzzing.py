@@ -9,9 +9,6 @@ from datetime import date, datetime, time
 import numpy as np
 import polars as pl
 import pytest
-from tables.helpers import CLEAN_ROWS, CLEAN_TEXT, ods_row, write, write_ods, write_xls, write_xlsx
-from tables.test_weather_forms import FORMS
-from tables.test_weather_records import STATIONS
 
 from delaysim.errors import InputError
 from delaysim.tables.grid import Grid, Unreadable
@@ -19,6 +16,9 @@ from delaysim.tables.options import ReadOptions
 from delaysim.tables.records import read_lab, read_observations, read_trapping
 from delaysim.tables.values import to_date, to_number
 from delaysim.tables.weather import read_weather
+from tables.helpers import CLEAN_ROWS, CLEAN_TEXT, ods_row, write, write_ods, write_xls, write_xlsx
+from tables.test_weather_forms import FORMS
+from tables.test_weather_records import STATIONS
 
 pytestmark = pytest.mark.filterwarnings("error")
 

@@ -4,10 +4,10 @@ import os
 
 import polars as pl
 import pytest
-from tables.helpers import complaint, write
 
 from delaysim.tables import output
 from delaysim.tables.output import check_target, safe_output, write_frame
+from tables.helpers import complaint, write
 
 
 def save(target, text, inputs=(), force=False):

@@ -1,10 +1,10 @@
 from datetime import date
 
 import pytest
-from tables.helpers import complaint, write, write_xlsx
 
 from delaysim.tables.options import ReadOptions
 from delaysim.tables.records import read_lab, read_observations, read_trapping
+from tables.helpers import complaint, write, write_xlsx
 
 
 def read(reader, folder, text, **settings):

@@ -1,11 +1,11 @@
 from datetime import date, datetime, time
 
 import pytest
-from tables.helpers import complaint
 
 from delaysim.tables.grid import EPOCH_1904, Grid, Unreadable
 from delaysim.tables.options import ReadOptions
 from delaysim.tables.values import fold, to_date, to_number, to_text
+from tables.helpers import complaint
 
 
 @pytest.mark.parametrize(

@@ -3,11 +3,11 @@
 from datetime import date
 
 import pytest
-from tables.helpers import CLEAN, CLEAN_ROWS, CLEAN_TEXT, assert_clean, complaint, whole, write, write_xlsx
 
 from delaysim.tables.options import ReadOptions
 from delaysim.tables.vocabulary import meaning_of
 from delaysim.tables.weather import read_weather
+from tables.helpers import CLEAN, CLEAN_ROWS, CLEAN_TEXT, assert_clean, complaint, whole, write, write_xlsx
 
 CELSIUS = ["-2.5,5,0", "0,10,12.7", "5,12.5,2.54"]
 AMERICAN = ["27.5,41,T", "32,50,0.5", "41,54.5,0.1"]

@@ -4,11 +4,11 @@ from datetime import date
 
 import polars as pl
 import pytest
-from tables.helpers import complaint, whole, write, write_xlsx
 
 from delaysim.tables import limits, parquet
 from delaysim.tables.options import ReadOptions
 from delaysim.tables.weather import read_weather
+from tables.helpers import complaint, whole, write, write_xlsx
 
 STATIONS = (
     "NUM_POSTE;NOM_USUEL;AAAAMMJJ;TN;TM;Remarques\n"

@@ -5,7 +5,7 @@ from delaysim.models.delay.charts import population_charts, timeline
 from delaysim.models.delay.form import FORM
 from delaysim.models.delay.life_cycle import life_cycles
 from delaysim.models.delay.population import Population
-from delaysim.models.delay.summary import follow_flows, host_table, summary_table
+from delaysim.models.delay.summary import follow_flows, summary_table
 
 __all__ = ["FORM", "declare"]
 
@@ -22,26 +22,21 @@ def declare(m: Builder) -> None:
     for population in everyone:
         follow_flows(m, population)
         _note_births_without_parents(m, population)
-    m.tables.append(summary_table(m, everyone))
-    m.tables += [host_table(m, each, populations[each.row["host"]]) for each in everyone if each.row["host"]]
+    m.tables.append(summary_table(m, populations))
     if sum(len(each.blocks) for each in everyone) > 1:
         timeline(m, everyone)
     for population in everyone:
         population_charts(m, population)
     m.chart("Temperature", "°C", {"daily mean": temperature})
+    m.default_measures = _default_measures(everyone[0])
 
-    main = everyone[0]
-    stage = main.cycle.stages_of(2)[-1:] or main.cycle.stages
-    dated = (
-        [block["out"].name for block in main.blocks_of(stage[-1].key)[:4]]
-        if len(main.cycle.generations) > 1
-        else []
-    )
-    whole = f"{stage[-1].key}.out"
-    m.default_measures = [
-        f"{whole}.total",
-        *([f"{name}.p50" for name in dated] or [f"{whole}.{name}" for name in ("p10", "p50", "p90")]),
-    ]
+
+def _default_measures(population: Population) -> list[str]:
+    """How many reach the laying stage, and when in each generation; or else how the last stage is left."""
+    stage = population.cycle.laying_stage
+    if len(population.cycle.generations) == 1:
+        return [f"{stage}.out.{name}" for name in ("total", "p10", "p50", "p90")]
+    return [f"{stage}.in.total", *(f"{block.name}.in.p50" for block in population.blocks_of(stage)[:4])]
 
 
 def _note_births_without_parents(m: Builder, population: Population) -> None:

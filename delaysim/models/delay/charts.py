@@ -67,12 +67,12 @@ def _rate_curves(m: Builder, population: Population) -> None:
     """Leaves out a curve whose formula reads other daily columns: it has no one rate per temperature."""
     curves: dict[str, list[Expr]] = {}
     for name, stage in population.stages.items():
-        rates = [m.parsed(stage.curve(Number(T))) for T in _TEMPERATURES]
-        if not any(map(m.is_daily, names_in(rates[0]))):
+        rates = [stage.curve(Number(T)) for T in _TEMPERATURES]
+        if stage.row["curve"] == "formula":
             # A user's formula need not make sense at temperatures that the run never meets.
-            curves[name] = (
-                [call("IFERROR", rate, 0) for rate in rates] if stage.row["curve"] == "formula" else rates
-            )
+            rates = [call("IFERROR", m.parsed(rate), 0) for rate in rates]
+        if not any(map(m.is_daily, names_in(rates[0]))):
+            curves[name] = rates
     if curves:
         headings = [
             Heading("temperature", "Temperature (°C)", "whole"),

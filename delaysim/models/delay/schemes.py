@@ -21,7 +21,7 @@ class Scheme(ABC):
     def __init__(self, m: Builder, stage: Row, rate: Expr, D: Expr, layout: dict[str, Any]) -> None:
         self.m, self.stage, self.D, self.layout = m, stage, D, layout
         self.size = int(stage["H"])
-        self.H = m.value(f"{stage.key}.substages", "", "H, as this workbook was laid out", self.size, "whole")
+        self.H = m.input(stage, "H")
         self.DEL = self.column(
             "DEL", "days", "Mean delay at this day's temperature", 1 / max_(rate, SLOWEST_RATE), style="delay"
         )
@@ -53,7 +53,7 @@ class Ds2(Scheme):
     def __init__(self, m: Builder, stage: Row, rate: Expr, D: Expr, layout: dict[str, Any]) -> None:
         super().__init__(m, stage, rate, D, layout)
         room = (1 - D) * prev(self.DEL)
-        # The paper's equation 1. Written as 1 - AA - ..., it cancels after a cold day and invents individuals.
+        # The paper's equation 1. As 1 - AA - ..., it cancels after a cold day and invents individuals.
         self.BB = self.column(
             "BB", "", "Share of a substage's flow that carries on", (room - self.H) / self.DEL
         )

@@ -1,5 +1,6 @@
 """The delay model's answer: numbers and dates per stage and generation, and the checks on them."""
 
+from collections.abc import Mapping
 from itertools import pairwise
 
 from delaysim.formula.report import Content, Heading, Table
@@ -115,15 +116,28 @@ def _warn_of_next_generation(m: Builder, population: Population) -> None:
     )
 
 
-def summary_table(m: Builder, populations: list[Population]) -> Table:
-    rows = [_summary_row(m, each.cycle.name, block) for each in populations for block in each.blocks]
-    note = "Leaving a stage is entering the next: eggs hatch, larvae pupate, pupae emerge as adults."
-    return Table("When and how many leave each stage", _HEADINGS, rows, note=note)
+def summary_table(m: Builder, populations: Mapping[str, Population]) -> Table:
+    hosts = {name: populations[each.row["host"]] for name, each in populations.items() if each.row["host"]}
+    rows = []
+    for name, population in populations.items():
+        for block in population.blocks:
+            phase = [_host_phase(m, block, hosts[name]) if name in hosts else None] if hosts else []
+            rows.append([*_summary_row(m, name, block), *phase])
+    label = (
+        f"Phase of {' or '.join(dict.fromkeys(host.cycle.name for host in hosts.values()))} when "
+        "most are present"
+    )
+    headings = [*_HEADINGS, Heading("host_phase", label, "text")] if hosts else _HEADINGS
+    note = (
+        "Leaving a stage is entering the next: eggs hatch, larvae pupate, pupae emerge as adults. "
+        + '"Cut short": the run ends before all have left, so the true dates are later.'
+    )
+    return Table("When and how many leave each stage", headings, rows, note=note)
 
 
 def _summary_row(m: Builder, population: str, block: Block) -> list[Content]:
     out = block["out"]
-    cut_short = if_(m.flows[out.name].cut_short, Label(1, "cut short by the run's end"), Label(0, "complete"))
+    cut_short = if_(m.flows[out.name].cut_short, Label(1, "cut short"), Label(0, "complete"))
     return [
         population,
         block.stage,
@@ -138,45 +152,21 @@ def _summary_row(m: Builder, population: str, block: Block) -> list[Content]:
     ]
 
 
-def host_table(m: Builder, guest: Population, host: Population) -> Table:
+def _host_phase(m: Builder, guest: Block, host: Population) -> Expr:
     """A host's phase begins on the day when half have left the stage of that name."""
     phases = [block for block in host.blocks if block.generation == 1]
     names = [block.stage for block in phases]
     labels = [*(f"{a} to {b}" for a, b in pairwise(names)), f"after {names[-1]}"]
-
-    def half_way(name: str, column: Ref) -> Ref:
-        key = f"{column.name}_half"
-        return (
-            Ref(key)
-            if key in m.values
-            else m.value(
-                key, "", f"Half have {name}; the first day if none do", time_of(m, column, "p50"), "date"
-            )
+    fullest = time_of(m, guest["N"], "peak_date") - m.on_day(m.time, 1) + 1
+    day = m.value(f"{guest.name}.fullest_day", "day", "When most are present", fullest, "whole")
+    met: Expr = Label(0, f"before {names[0]}")
+    for index, (block, label) in enumerate(zip(phases, labels, strict=True), 1):
+        # Those still there at the end count too: the run may stop before the phase is over.
+        half = (total(block["out"]) + block["remaining"]) / 2
+        reached = m.on_day(block["out_so_far"], day)
+        met = if_(
+            all_of(reached > m.flows[block["out"].name].least_total, reached >= half),
+            Label(index, label),
+            met,
         )
-
-    def phase(name: str, column: Ref) -> Expr:
-        day = half_way(name, column)
-        met: Expr = Label(0, f"before {names[0]}")
-        for index, (block, label) in enumerate(zip(phases, labels, strict=True), 1):
-            # Against all that entered the phase, not all that left it: the run may end first.
-            reached = m.on_day(block["out_so_far"], day - m.on_day(m.time, 1) + 1)
-            begun = all_of(reached > 0, reached >= (total(block["out"]) + block["remaining"]) / 2)
-            met = if_(begun, Label(index, label), met)
-        return if_(has_dates(m, column), met, MISSING)
-
-    headings = [
-        *_HEADINGS[:3],
-        Heading("entering", "When half have entered", "text"),
-        Heading("leaving", "When half have left", "text"),
-    ]
-    rows: list[list[Content]] = [
-        [
-            guest.cycle.name,
-            block.stage,
-            block.generation,
-            phase("entered", block["in"]),
-            phase("left", block["out"]),
-        ]
-        for block in guest.blocks
-    ]
-    return Table(f"The phase of {host.cycle.name} that each generation meets", headings, rows)
+    return if_(has_dates(m, guest["N"]), met, MISSING)

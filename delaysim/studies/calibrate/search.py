@@ -64,7 +64,7 @@ class Problem:
         return np.asarray((self.residuals(self.predict(values)) ** 2).sum(axis=1))
 
     def slopes(self, values: Floats, of: Callable[[Floats], Floats] = lambda predicted: predicted) -> Floats:
-        """Counts x continuous inputs, from one batch. A step that leaves the bounds or is refused goes the other way."""
+        """Counts x continuous inputs. One-sided at a bound, or where a step is refused."""
         free = np.flatnonzero(~self.is_whole)
         steps = np.eye(len(values))[free] * _STEP * np.maximum(np.abs(values), 1e-2 * (self.high - self.low))
         points = np.clip(np.vstack([values, values + steps, values - steps]), self.low, self.high)

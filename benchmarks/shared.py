@@ -1,0 +1,48 @@
+"""What the benchmarks have in common: simulated weather, and the time and memory of a process."""
+
+import json
+import subprocess
+import sys
+import time
+
+import numpy as np
+import polars as pl
+
+from delaysim import catalogue
+from delaysim.inputs.common import SCENARIOS
+from delaysim.workbook.writer import write_template
+
+
+def timed(function, *arguments, **options):
+    began = time.perf_counter()
+    result = function(*arguments, **options)
+    return time.perf_counter() - began, result
+
+
+def in_own_process(code):
+    """Seconds that `code` takes after the imports, and the whole process's peak memory in MB."""
+    script = (
+        "import json, time, delaysim.api, delaysim.cli\nbegan = time.perf_counter()\n"
+        f"{code}\nseconds = time.perf_counter() - began\n"
+        "peak = [line.split()[1] for line in open('/proc/self/status') if line.startswith('VmHWM')]\n"
+        "print(json.dumps([seconds, int(peak[0]) / 1024]))"
+    )
+    done = subprocess.run([sys.executable, "-c", script], check=True, stdout=subprocess.PIPE, text=True)
+    return json.loads(done.stdout.splitlines()[-1])
+
+
+def one_scenario(example, path):
+    """The example's template, with the baseline as its only scenario."""
+    answers, weather = catalogue.example(example)
+    write_template(path, answers.with_rows(SCENARIOS, []), weather)
+    return path
+
+
+def simulated_sites(path, sites, place="tunis"):
+    """Ten real years for each site, shifted by up to 2 °C either way."""
+    real = catalogue.weather(place, [1900, 2100], ["tmin", "tmax"]).lazy()
+    shifts = np.random.default_rng(0).uniform(-2, 2, sites).round(1)
+    table = pl.LazyFrame({"site": [f"site{each:06}" for each in range(sites)], "shift": shifts})
+    table = table.join(real, how="cross", maintain_order="left_right")
+    table.select("site", "date", (pl.col("tmin", "tmax") + pl.col("shift")).round(1)).sink_parquet(path)
+    return path

@@ -1,0 +1,33 @@
+"""The one place that reaches into XlsxWriter, to write the daily columns twice as fast.
+
+It searches every formula for newer functions and escapes each on its own. Ours have none, and a
+column's are all one template.
+"""
+
+from collections import namedtuple
+from collections.abc import Iterable
+from typing import Any
+
+from xlsxwriter.utility import xl_rowcol_to_cell_fast
+from xlsxwriter.worksheet import Worksheet
+
+# XlsxWriter's charts know a cell by its class's name, and read `value`.
+_Ready = namedtuple("Formula", "formula format value")  # type: ignore[name-match]
+
+
+class FastSheet(Worksheet):  # type: ignore[misc]
+    def write_escaped_formulas(
+        self, first_row: int, column: int, formulas: list[str], cell_format: Any, values: Iterable[float]
+    ) -> None:
+        """`formulas` have no leading = and are escaped for XML."""
+        for row in (first_row, first_row + len(formulas) - 1):
+            self.write_blank(row, column, None, cell_format)  # lets the sheet know its size
+        for row, (formula, value) in enumerate(zip(formulas, values, strict=True), first_row):
+            self.table[row][column] = _Ready(formula, cell_format, value)
+
+    def _write_cell(self, row: int, column: int, cell: Any) -> None:
+        if type(cell) is not _Ready:
+            super()._write_cell(row, column, cell)
+            return
+        address, style = xl_rowcol_to_cell_fast(row, column), cell.format._get_xf_index()
+        self.fh.write(f'<c r="{address}" s="{style}"><f>{cell.formula}</f><v>{cell.value}</v></c>')

@@ -1,0 +1,123 @@
+import os
+import subprocess
+import sys
+
+import polars as pl
+import pytest
+from polars.testing import assert_frame_equal
+
+import delaysim
+from delaysim import cli
+from editing import constant, edited
+
+
+@pytest.fixture
+def command(monkeypatch, capsys, tmp_path):
+    monkeypatch.chdir(tmp_path)
+
+    def run(*words):
+        monkeypatch.setattr(sys, "argv", ["delaysim", *map(str, words)])
+        with pytest.raises(SystemExit) as stop:
+            cli.main()
+        return stop.value.code, "".join(capsys.readouterr())
+
+    return run
+
+
+def python(code, *words, **options):
+    return subprocess.run(
+        [sys.executable, "-c", code, *map(str, words)],
+        capture_output=True,
+        text=True,
+        errors="replace",
+        **options,
+    )
+
+
+def test_csv_and_parquet_hold_the_daily_table_at_full_precision(command, template):
+    daily = delaysim.run(template("cohort")).daily
+    assert daily.columns[:2] == ["day", "date"]
+    assert {"larva.DEL", "larva.AA", "larva.BB", "larva.g1.in", "larva.g1.r5", "larva.deaths"} < set(
+        daily.columns
+    )
+    assert (
+        command("run", template("cohort"), "-o", "a.csv")[0]
+        == command("run", template("cohort"), "-o", "a.parquet")[0]
+        == 0
+    )
+    assert_frame_equal(
+        pl.read_csv("a.csv", try_parse_dates=True, infer_schema_length=None), daily, check_exact=True
+    )
+    assert_frame_equal(pl.read_parquet("a.parquet"), daily, check_exact=True)
+
+
+@pytest.mark.parametrize(
+    ("words", "complaint"),
+    [
+        ("new lobezia", 'Did you mean "lobesia"'),
+        ("run absent.xlsx", "absent.xlsx"),
+        ("run cohort.xlsx --set larva.H", "write it as NAME=VALUE"),
+        ("run cohort.xlsx --set larva.h=4", 'Did you mean "larva.H"'),
+        ("run cohort.xlsx --set larva.H=50", "Use H = 11 or less"),
+        ("run cohort.xlsx --set end=2003-01-01", "would last 1 day"),
+        ("run cohort.xlsx -o cohort.xlsx --force", "an input is never replaced"),
+        ("run cohort.xlsx -o out.pdf", "must end in .xlsx or .csv or .parquet"),
+        ("run cohort.xlsx --trapping cohort.xlsx", "has no trapping"),
+        ("run cohort.xlsx --scenario warm", 'Did you mean "warmer"'),
+        (
+            "run cohort.xlsx --set larva.H=200 --set insect.B=out --set insect.generations=200",
+            "the limit is 12,000",
+        ),
+        (
+            "run cohort.xlsx --set larva.H=100 --set insect.B=out --set insect.generations=100",
+            "(--values) or Parquet",
+        ),
+        ("check cohort.xlsx --set larva.D=2", "2 is not allowed"),
+        ("sensitivity cohort.xlsx --samples 1000", "a power of 2"),
+    ],
+)
+def test_a_users_fault_is_status_2_with_no_output_file(command, tmp_path, words, complaint):
+    command("new", "cohort")
+    status, text = command(*words.split())
+    assert status == 2 and complaint in text
+    assert [each.name for each in tmp_path.iterdir()] == ["cohort.xlsx"]
+
+
+def test_an_edited_result_is_replaced_only_by_force(command, tmp_path):
+    command("new", "voles")
+    assert command("run", "voles.xlsx")[0] == command("run", "voles.xlsx", "--set", "area=3")[0] == 0
+    result = tmp_path / "voles-results.xlsx"
+    mine = edited(result, result, {("Settings", "area", "value"): 5}).read_bytes()
+    status, text = command("run", "voles.xlsx")
+    assert status == 2 and "--force" in text and result.read_bytes() == mine
+    assert command("run", "voles.xlsx", "--force")[0] == 0
+
+
+def test_users_text_is_never_run(command, template, tmp_path):
+    attack = "__import__('pathlib').Path('ran').touch()"
+    assert command("run", template("cohort"), "--set", f"larva.D={attack}")[0] == 2
+    assert not (tmp_path / "ran").exists()
+    constant(20).with_columns(site=pl.lit("=1+1")).write_csv("sites.csv")
+    assert command("compare", template("cohort"), "--weather", "sites.csv", "-o", "out.csv")[0] == 0
+    assert pl.read_csv("out.csv")["site"][0] == "'=1+1"
+
+
+LOADED = (
+    "import sys, atexit; atexit.register(lambda: "
+    "print(sorted({'numpy', 'polars', 'numba', 'scipy'} & set(sys.modules))))"
+)
+MAIN = "from delaysim.cli import main; main()"
+
+
+def test_help_loads_no_numeric_library():
+    done = python(f"{LOADED}; {MAIN}", "--help")
+    assert "calibrate" in done.stdout and done.stdout.endswith("[]\n")
+
+
+def test_a_run_needs_no_compiler_and_no_utf8_and_takes_any_path(tmp_path):
+    folder = tmp_path / "données d'été"
+    folder.mkdir()
+    path = delaysim.new("cohort", folder / "tordeuse œ.xlsx")
+    done = python(f"{LOADED}; {MAIN}", "run", path, env={**os.environ, "PYTHONIOENCODING": "ascii"})
+    assert (done.returncode, done.stderr) == (0, "")
+    assert done.stdout.endswith("['numpy', 'polars']\n") and (folder / "tordeuse œ-results.xlsx").exists()
