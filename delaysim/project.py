@@ -209,16 +209,23 @@ def prepare(project: Project) -> Prepared:
     if weather is None:
         return Prepared(declare(answers, undated_period(answers)))
     problems, site = Problems(), answers.settings["site"]
-    start, end = run_days(answers.settings, weather.record(site, []))
+    columns = tuple(weather.columns_at(site))
+
+    def declared(start: date, end: date) -> Builder:
+        return declare(answers, Period((end - start).days + 1, start, columns))
+
+    listed = run_days(answers.settings, weather.record(site, []))
     with problems.gathered():
-        model = declare(answers, Period((end - start).days + 1, start, tuple(weather.columns_at(site))))
-    if problems.found and start < end:
+        model = declared(*listed)
+    if problems.found and listed[0] < listed[1]:
         with problems.gathered():
             _check_temperatures(weather, answers.settings)
     problems.raise_any()
     record = weather.record(site, needed_weather(model))
-    record.window(start, end)
-    return Prepared(model, record, (start, end))
+    # Rows at either end that have a date but none of the needed values are not part of the weather.
+    days = run_days(answers.settings, record)
+    record.window(*days)
+    return Prepared(model if days == listed else declared(*days), record, days)
 
 
 def _check_temperatures(weather: Weather, settings: Row) -> None:

@@ -23,15 +23,18 @@ class Recalculator:
         (folder / "profile/user").mkdir(parents=True)
         (folder / "profile/user/registrymodifications.xcu").write_text(ALWAYS_RECALCULATE)
 
-    def save_as(self, path, ending):
+    def save_as(self, paths, ending):
         profile = f"-env:UserInstallation={(self.folder / 'profile').as_uri()}"
-        command = [OFFICE, profile, "--headless", "--convert-to", ending, "--outdir", self.folder, path]
+        command = [OFFICE, profile, "--headless", "--convert-to", ending, "--outdir", self.folder, *paths]
         subprocess.run(command, check=True, capture_output=True, timeout=600)
-        return self.folder / f"{path.stem}.{ending}"
+        return [self.folder / f"{path.stem}.{ending}" for path in paths]
+
+    def values_of(self, paths):
+        """For each, {sheet: rows} after a forced recalculation. An error cell holds ERROR, or is blank."""
+        return list(map(stored, self.save_as(paths, "xlsx")) if OFFICE else map(_by_formualizer, paths))
 
     def values(self, path):
-        """{sheet: rows} after a forced recalculation. An error cell holds ERROR, or is blank."""
-        return stored(self.save_as(path, "xlsx")) if OFFICE else _by_formualizer(path)
+        return self.values_of([path])[0]
 
 
 def _by_formualizer(path):

@@ -6,6 +6,7 @@ It is compiled on first use and cached on disk. No code is generated from a user
 # ruff: noqa: E701 (the dispatch reads best as a table)
 
 import inspect
+import zlib
 from collections.abc import Callable
 from typing import Any, TypeVar
 
@@ -63,10 +64,19 @@ def compiled_kernel(code: list[tuple[Code, ...]]) -> Kernel:
     return lambda index, slots, history: _sweep(code[index], slots, history)
 
 
-@_compile
-def _sweep(code: tuple[Code, ...], slots: Floats, history: Floats) -> None:
-    for day in range(-1, len(history) + 1):
-        _steps(code[0 if day < 0 else 1 + kind_of_day(day, len(history))], slots, history, day)
+def _cached_sweep(sources: int) -> Callable[[tuple[Code, ...], Floats, Floats], int]:
+    """Numba's cache sees only this file change, and what a function encloses: hence `sources`."""
+
+    @_compile
+    def sweep(code: tuple[Code, ...], slots: Floats, history: Floats) -> int:
+        for day in range(-1, len(history) + 1):
+            _steps(code[0 if day < 0 else 1 + kind_of_day(day, len(history))], slots, history, day)
+        return sources
+
+    return sweep
+
+
+_sweep = _cached_sweep(zlib.crc32((inspect.getsource(a) + inspect.getsource(kind_of_day)).encode()))
 
 
 @_inline

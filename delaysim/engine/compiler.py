@@ -65,7 +65,7 @@ class _Compiler:
             self.sweep(0, *self.column_steps(names)),
             *(self.sweep(each, [], [], []) for each in range(1, count)),
         ]
-        return Program(np.array(self.slots), inputs, self.rows, sweeps, results)
+        return Program(np.array(self.slots, dtype=float), inputs, self.rows, sweeps, results)
 
     def column_steps(self, names: list[str]) -> tuple[list[Step], list[Step], list[Step]]:
         """For the first day, later days, and the end: a column needed only then can wait."""

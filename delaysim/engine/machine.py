@@ -8,7 +8,7 @@ import numpy as np
 from delaysim.engine.program import Day, Floats, Program, kind_of_day
 from delaysim.formula.functions import FUNCTIONS
 
-Kernel = Callable[[int, Floats, Floats], None]  # the sweep's number, slots x runs, days x rows x runs
+Kernel = Callable[[int, Floats, Floats], object]  # the sweep's number, slots x runs, days x rows x runs
 
 _COMPUTE = {name: function.compute for name, function in FUNCTIONS.items() if function.compute}
 

@@ -104,7 +104,7 @@ def floor(x: float) -> float:
 
 def rounded(x: float, digits: float) -> float:
     """Halves go away from zero."""
-    if not (abs(digits) <= 20.0 and abs(x) < INFINITY):
+    if not (abs(digits) <= 300.0 and abs(x) < INFINITY):
         return NAN
     scale = 10.0 ** int(digits)
     if abs(x) * scale >= 2.0**52:

@@ -193,7 +193,9 @@ def _checked(row: Row, problems: Problems) -> Row:
             continue
         if value is None and each.required:
             problems.found += row.lacks(each.name).problems
-        elif entry:
-            entries[each.name] = replace(entry, value=each.default if value is None else value)
+        elif entry or (each.default is not None and not each.optional):
+            entries[each.name] = replace(
+                entry or Entry(None, row.place), value=each.default if value is None else value
+            )
     row = replace(row, entries=entries)
     return replace(row, key=".".join(str(row[name]) for name in row.sheet.key)) if row.sheet.key else row

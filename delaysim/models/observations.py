@@ -36,13 +36,19 @@ def observed_columns(m: Builder) -> list[str]:
         for name in row.entries
         if not OBSERVATIONS.field(name) and isinstance(row[name], float)
     }
-    known = [*m.columns, *m.on_demand]
+    known = {*m.columns, *m.on_demand}
+    for row in rows:
+        for name in row.entries.keys() & known - {"date", "day"}:
+            if isinstance(row[name], str):
+                raise fault(
+                    row.place, f'{name}: "{row[name]}" is not a number. Type the count, or leave it blank.'
+                )
     for name, row in names.items():
         if name not in known:
             raise fault(
                 row.place,
                 f'"{name}" is observed, but the model has no such column. '
-                f"Head it with a column's name.{suggestion(name, known)}",
+                f"Head it with a column's name.{suggestion(name, sorted(known))}",
             )
         m.use(name)
     key = "date" if m.period.start else "day"

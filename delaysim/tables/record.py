@@ -99,9 +99,8 @@ def audited_record(readings: Readings, rows: Indices, site: str | None, needed: 
     for name, days in columns.items():
         if np.isnan(days.values).all() and not days.faults and not builder.fills_with_zero(name):
             hint = ", or use tmin and tmax: --set temperature_column=none" if name == "temperature" else ""
-            raise fault(
-                place, f"there is no value of {name}{_at(site)}. Choose another site or column{hint}."
-            )
+            missing = f"there is no value of {name}{_at(site)}. Choose another site or column{hint}."
+            return _unusable(readings, rows, site, needed, str(fault(place, missing)))
     values = {name: builder.complete(name, days) for name, days in columns.items()}
     if "tmin" in columns and "tmax" in columns:
         builder.compare_extremes(values["tmin"], values["tmax"], columns["tmin"], columns["tmax"])
@@ -114,6 +113,21 @@ def audited_record(readings: Readings, rows: Indices, site: str | None, needed: 
     first, last = np.flatnonzero(used)[[0, -1]]
     values = {name: column[first : last + 1] for name, column in values.items()}
     return Record(site, date_of(origin + first), date_of(origin + last), values, place, builder.audit)
+
+
+def _unusable(readings: Readings, rows: Indices, site: str | None, needed: Sequence[str], why: str) -> Record:
+    """Refuses every period, so that a study can go on to the other sites."""
+    dated = readings.dated
+    days = np.arange(dated.days[rows].min(), dated.days[rows].max() + 1)
+    values = dict.fromkeys(needed, np.full(len(days), np.nan))
+    return Record(
+        site,
+        date_of(days[0]),
+        date_of(days[-1]),
+        values,
+        dated.table.place,
+        Audit([Refusal(days[:1], days[-1:], lambda _: why)]),
+    )
 
 
 def _at(site: str | None) -> str:

@@ -9,6 +9,7 @@ from delaysim.formula.spelling import number, quoted
 from delaysim.workbook.addresses import Address, works_on_arrays
 from delaysim.workbook.book import Book, Worksheet
 from delaysim.workbook.cells import Computed, write_formula
+from delaysim.workbook.daily_sheets import columns_by_sheet
 from delaysim.workbook.input_sheets import InputCell, WrittenSheet
 
 _TOP = 3
@@ -91,6 +92,7 @@ def _alarm(book: Book) -> object:
 
 def _input_checks(cells: Computed, inputs: list[WrittenSheet]) -> Iterator[tuple[str, str, str]]:
     live = cells.run.model.inputs
+    yield from _daily_checks(cells)
     for written in inputs:
         title, (first, last) = written.sheet.name, written.area
         count = f"COUNTA({first.to(last.row, last.column)})"
@@ -109,6 +111,17 @@ def _input_checks(cells: Computed, inputs: list[WrittenSheet]) -> Iterator[tuple
         ):
             yield f"{title}: every number is in its allowed range", condition, _STOP
     yield from _weather_checks(cells)
+
+
+def _daily_checks(cells: Computed) -> Iterator[tuple[str, str, str]]:
+    """These come first, so that the days are worked out from the top down.
+
+    Entered midway, LibreOffice 7.4's threads can read a cell before it is calculated.
+    """
+    for title, columns in columns_by_sheet(cells.run.model).items():
+        last = cells.at.columns[columns[-1].name]
+        block = last._replace(column=0).to(last.row + cells.run.days - 1, last.column)
+        yield f"{title}: every cell has a number", f"COUNT({block})={len(columns) * cells.run.days}", _STOP
 
 
 def _weather_checks(cells: Computed) -> Iterator[tuple[str, str, str]]:

@@ -41,7 +41,8 @@ def random_text(rng, depth):
     if function.name == "DATE":
         return f"DATE({rng.randrange(1950, 2050)},{rng.randrange(-3, 16)},{rng.randrange(-5, 40)})"
     count = rng.randint(2, 4) if function.arity is None else function.arity
-    return f"{function.name}({','.join(random_text(rng, 0 if function.name in JUMPY else depth - 1) for _ in range(count))})"
+    arguments = (random_text(rng, 0 if function.name in JUMPY else depth - 1) for _ in range(count))
+    return f"{function.name}({','.join(arguments)})"
 
 
 @pytest.fixture(scope="module")
@@ -56,6 +57,7 @@ def test_a_spreadsheet_agrees(formulas, recalculator, tmp_path):
     texts, trees, ours = formulas
     with xlsxwriter.Workbook(tmp_path / "random.xlsx") as book:
         sheet = book.add_worksheet("Random")
+        sheet.set_column(0, 1, 12, book.add_format({"num_format": "0.000"}))  # else some are saved as TRUE
         for row, (name, value) in enumerate(INPUTS.items()):
             sheet.write(row, 2, value)
             book.define_name(name, f"=Random!$C${row + 1}")

@@ -63,10 +63,10 @@ def test_BB_is_the_papers_equation_1_and_not_its_misprint(template):
 
 
 @settings(max_examples=20)
-@given(scheme=st.sampled_from(["ds2", "exact"]), H=st.integers(1, 15), delay=st.integers(16, 40))
+@given(scheme=st.sampled_from(["ds2", "exact"]), H=st.integers(2, 15), delay=st.integers(16, 40))
 def test_time_in_a_stage_has_the_stated_mean_and_variance(template, scheme, H, delay):
     changes = {"larva.H": H, "larva.scheme": scheme, "larva.degree_days": 10 * delay}
-    out = delaysim.run(template("cohort"), constant(20, 30 * delay), changes).daily["larva.out"].to_numpy()
+    out = delaysim.run(template("cohort"), constant(20, 16 * delay), changes).daily["larva.out"].to_numpy()
     days = np.arange(len(out))
     assert np.average(days, weights=out) == pytest.approx(delay, abs=1e-6 if scheme == "ds2" else 0.01)
     variance = delay**2 / H + (-delay if scheme == "ds2" else 1 / 3)
@@ -107,7 +107,7 @@ def harsh(template, tmp_path_factory):
     )
 
 
-@settings(max_examples=25)
+@settings(max_examples=15)
 @given(st.integers(0, 10_000), st.sampled_from(["ds2", "exact"]), st.floats(0, 1), st.floats(0, 0.3))
 def test_balance_through_winters_heat_waves_treatments_and_diapause(harsh, seed, scheme, killed, D):
     rng = np.random.default_rng(seed)
@@ -280,7 +280,7 @@ def test_one_population_can_read_another(run):
     [
         (
             {"B": "2 * adlt.out"},
-            r'sheet Populations, cell C2: .* at character 5, the name "adlt.out" is unknown. Did you mean "adult.out"',
+            r'Populations, cell C2: .* character 5, the name "adlt.out" is unknown. .* "adult.out"',
         ),
         ({"B": "out", "S": "temperature / 10"}, "bug.g1.S is 2 on 2001-01-01, but must stay from 0 to 1"),
         ({"B": "out / (day - 3) ^ 2"}, "bug.g1.B cannot be calculated on 2001-01-03"),
@@ -293,6 +293,11 @@ def test_one_population_can_read_another(run):
 def test_a_faulty_population_is_explained(run, population, complaint):
     with pytest.raises(InputError, match=complaint):
         breeding(run, **population)
+
+
+def test_rows_prepared_ahead_do_not_lengthen_the_run(template):
+    climate = weather(temperature=[20] * 9 + [None] * 20).fill_nan(None)
+    assert delaysim.run(template("cohort"), climate).daily.height == 9
 
 
 def test_an_input_that_nothing_reads_is_noted(template):

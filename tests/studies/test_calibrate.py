@@ -3,11 +3,11 @@ from datetime import date
 import numpy as np
 import polars as pl
 import pytest
-from excel_rules import broken_rules
 
 import delaysim
 import simulated
 from editing import constant, edited, reference
+from excel_rules import broken_rules
 from spreadsheet import stored
 
 

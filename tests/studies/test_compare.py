@@ -5,13 +5,13 @@ from datetime import date
 
 import polars as pl
 import pytest
-from excel_rules import broken_rules
 from polars.testing import assert_frame_equal
 
 import delaysim
 from delaysim import catalogue
 from delaysim.studies import workers
 from editing import edited
+from excel_rules import broken_rules
 from spreadsheet import stored
 
 STATISTICS = ("total", "peak", "final", "mean", "p10", "p50", "p90", "peak_date")

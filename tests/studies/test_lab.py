@@ -1,11 +1,11 @@
 import numpy as np
 import polars as pl
 import pytest
-from excel_rules import broken_rules
 
 import delaysim
 import simulated
 from editing import constant
+from excel_rules import broken_rules
 
 
 def briere(T):
@@ -53,7 +53,7 @@ def test_means_with_sd_give_what_their_individuals_give(tmp_path):
 
 def test_rates_alone_with_a_temperature_of_no_development(tmp_path):
     study = fitted(
-        pl.DataFrame({"temperature": [8, 15, 20, 25, 30], "rate": [0, 0.0251, 0.0499, 0.0751, 0.0999]}),
+        pl.DataFrame({"temperature": [8, 15, 20, 25, 30], "rate": [0.0, 0.0251, 0.0499, 0.0751, 0.0999]}),
         tmp_path,
     )
     best = estimates(study, rank=1)

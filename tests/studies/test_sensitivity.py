@@ -1,11 +1,11 @@
 import math
 
 import pytest
-from excel_rules import broken_rules
 from polars.testing import assert_frame_equal
 
 import delaysim
 from editing import edited
+from excel_rules import broken_rules
 
 
 def test_ishigamis_indices_lie_within_their_intervals(template, tmp_path):

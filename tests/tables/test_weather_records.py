@@ -107,7 +107,8 @@ def test_a_single_run_asks_which_site(tmp_path):
     ]
     assert 'Did you mean "BELMONT"?' in complaint(weather.record, "Belmond", ["tmin"])
     assert weather.columns_at("BELMONT") == ["tmin"]
-    assert "--set temperature_column=none" in complaint(weather.record, "BELMONT", ["temperature"])
+    lacking = weather.record("BELMONT", ["temperature"])
+    assert "--set temperature_column=none" in complaint(lacking.window, lacking.first, lacking.last)
 
 
 def test_stations_of_one_name_stay_apart(tmp_path):

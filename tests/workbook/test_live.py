@@ -5,10 +5,10 @@ from datetime import date
 import openpyxl
 import pytest
 import xlsxwriter
-from excel_rules import broken_rules
 
 import delaysim
-from editing import cell, edited
+from editing import edited
+from excel_rules import broken_rules
 from spreadsheet import differences, stored
 
 COMPUTED = ("Summary", "Daily", "Derived", "Chart data", "Fit", "Checks")
@@ -18,7 +18,7 @@ SPRAY = {
     "treatment1.killed": 0.8,
     "treatment1.days": 7,
 }
-# To be quick, the edited runs are shorter than the examples'. Each kind of numeric input is edited in one of them.
+# To be quick, these runs are shorter than the examples'. Between them they edit each kind of number.
 EDITS = {
     "cohort": (
         {
@@ -234,40 +234,28 @@ def small_result(template, tmp_path_factory):
     )
 
 
-@pytest.mark.parametrize(
-    ("address", "value", "banner"),
-    [
-        (("Stages", "larva", "H"), 4, "RUN AGAIN"),
-        (("Cohorts", 2, "number"), 5, "RUN AGAIN"),
-        (("Stages", "larva", "D"), "temperature / 1000", "RUN AGAIN"),
-        (("Weather", 160, "temperature (°C)"), None, "RUN AGAIN"),
-        (
-            ("Stages", "larva", "degree_days"),
-            30,
-            "STOP: do not use these numbers. No longer true: larva: H is small enough",
-        ),
-        (
-            ("Stages", "larva", "D"),
-            -0.1,
-            "STOP: do not use these numbers. No longer true: Stages: every number",
-        ),
-        (
-            ("Daily insect", None, None),
-            50,
-            "STOP: do not use these numbers. No longer true: larva: every individual",
-        ),
-        (("Stages", "larva", "source"), "my own notes", "Up to date"),
-    ],
-)
-def test_the_banner_tells_what_formulas_cannot_follow(
-    small_result, recalculator, tmp_path, address, value, banner
-):
-    book = openpyxl.load_workbook(small_result)
-    (cell(book, *address) if address[1] else book[address[0]]["L20"]).value = value
-    book.save(tmp_path / "changed.xlsx")
-    sheets = recalculator.values(tmp_path / "changed.xlsx")
-    assert sheets["Summary"][1][0].startswith(banner)
-    assert sheets["Daily"][0][0] == sheets["Stages"][2][0] == sheets["Summary"][1][0]
+STOP = "STOP: do not use these numbers. No longer true: "
+BANNERS = [
+    (("Stages", "larva", "H"), 4, "RUN AGAIN"),
+    (("Cohorts", 2, "number"), 5, "RUN AGAIN"),
+    (("Stages", "larva", "D"), "temperature / 1000", "RUN AGAIN"),
+    (("Weather", 160, "temperature (°C)"), None, "RUN AGAIN"),
+    (("Stages", "larva", "degree_days"), 30, STOP + "larva: H is small enough"),
+    (("Stages", "larva", "D"), -0.1, STOP + "Stages: every number"),
+    (("Daily insect", 20, "larva.g1.r2"), 50, STOP + "larva: every individual"),
+    (("Daily insect", 20, "larva.g1.r2"), None, STOP + "Daily insect: every cell"),
+    (("Stages", "larva", "source"), "my own notes", "Up to date"),
+]
+
+
+def test_the_banner_tells_what_formulas_cannot_follow(small_result, recalculator, tmp_path):
+    paths = [
+        edited(small_result, tmp_path / f"{at}.xlsx", {cell: value})
+        for at, (cell, value, _) in enumerate(BANNERS)
+    ]
+    for sheets, (*edit, banner) in zip(recalculator.values_of(paths), BANNERS, strict=True):
+        assert sheets["Summary"][1][0].startswith(banner), edit
+        assert sheets["Daily"][0][0] == sheets["Stages"][2][0] == sheets["Summary"][1][0]
 
 
 def test_every_computed_cell_is_a_formula_under_its_unit_and_equation(small_result):

@@ -71,10 +71,8 @@ def test_a_result_saved_by_libreoffice_with_formulas_in_its_inputs(
 ):
     result = delaysim.run(template("cohort")).write(tmp_path / "result.xlsx")
     edits = {("Stages", "larva", "D"): "=1/200", ("Stages", "larva", "degree_days"): "=F7*20"}
-    assert_frame_equal(
-        delaysim.run(recalculator.save_as(edited(result, tmp_path / "typed.xlsx", edits), ending)).daily,
-        clean,
-    )
+    (saved,) = recalculator.save_as([edited(result, tmp_path / "typed.xlsx", edits)], ending)
+    assert_frame_equal(delaysim.run(saved).daily, clean)
 
 
 def test_check_lists_every_problem_at_once(template, tmp_path):

@@ -151,11 +151,12 @@ class Population:
         scope: dict[str, Expr] = {"out": leaving, "N": layers["N"], "generation": as_expr(generation)}
         if breeding == "B":
             # Each generation must breed from its own adults, not from the sum of all.
+            own = dict(scope)
             for stage in self.cycle.stages_of(generation):
                 for name in PARTS:
-                    scope[f"{stage.key}.{name}"] = Block(stage.key, generation)[name]
-                    scope[f"{stage.key}.all.{name}"] = Ref(f"{stage.key}.{name}")
-            births = m.input(row, "B", scope)
+                    own[f"{stage.key}.{name}"] = Block(stage.key, generation)[name]
+                    own[f"{stage.key}.all.{name}"] = Ref(f"{stage.key}.{name}")
+            births = m.input(row, "B", own)
         else:
             if self.fecundity is None:
                 self.fecundity = m.daily_input(row, breeding, **layout, style="count")

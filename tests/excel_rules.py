@@ -10,8 +10,8 @@ FUNCTIONS = set(
     re.findall(
         r"\w+",
         """ABS ACOS AND ASIN ATAN AVERAGE CHOOSE COS COUNT COUNTA COUNTIF DATE EXACT EXP GAMMADIST IF IFERROR
-        INDEX INT ISNUMBER LN LOG10 MATCH MAX MIN MOD MONTH NOT OR PI POWER PRODUCT ROUND SIGN SIN SQRT SUM SUMIF
-        SUMPRODUCT TAN YEAR""",
+        INDEX INT ISNUMBER LN LOG10 MATCH MAX MIN MOD MONTH NOT OR PI POWER PRODUCT ROUND SIGN SIN SQRT SUM
+        SUMIF SUMPRODUCT TAN YEAR""",
     )
 )
 TAKES_RANGES = {"SUM", "MAX", "MIN", "SUMPRODUCT", "SUMIF", "INDEX", "MATCH", "COUNT", "COUNTA", "COUNTIF"}
@@ -67,9 +67,7 @@ def _of_part(text, names):
     )
     # A column's formulas differ only in their row numbers.
     formulas = re.findall(r'<c r="([A-Z]+)\d+"[^>]*><f([^>]*)>([^<]*)</f>', text)
-    for (column, attributes, formula), _ in {
-        (c, "array" in a, len(f), f[:1]): ((c, a, f), 0) for c, a, f in formulas
-    }.values():
+    for column, attributes, formula in {(each[0], len(each[2])): each for each in formulas}.values():
         if (len(column), column) > (3, "XFD"):
             yield f"column {column}"
         yield from _of_formula(unescape(formula), "array" in attributes, names)
@@ -96,7 +94,7 @@ def _of_formula(formula, is_array, names):
             if len(token) > 257:
                 yield "a string of over 255 characters"
         elif ":" in token:
-            before = next(each for each in reversed(tokens[:index]) if not each.endswith("!"))
+            before = next((each for each in reversed(tokens[:index]) if not each.endswith("!")), "")
             is_argument = (
                 calls and calls[-1][0] in TAKES_RANGES and before[-1] in "(," and tokens[index + 1] in ",)"
             )
