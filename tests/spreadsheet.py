@@ -27,7 +27,7 @@ class Recalculator:
         profile = f"-env:UserInstallation={(self.folder / 'profile').as_uri()}"
         command = [OFFICE, profile, "--headless", "--convert-to", ending, "--outdir", self.folder, *paths]
         subprocess.run(command, check=True, capture_output=True, timeout=600)
-        return [self.folder / f"{path.stem}.{ending}" for path in paths]
+        return [self.folder / f"{path.stem}.{ending.partition(':')[0]}" for path in paths]
 
     def values_of(self, paths):
         """For each, {sheet: rows} after a forced recalculation. An error cell holds ERROR, or is blank."""

@@ -113,7 +113,7 @@ def measure(m: Builder, name: str, place: Place) -> Measure:
 
 def overview(m: Builder, title: str, columns: list[Ref], style: Style = "count") -> Table:
     headings = [
-        Heading("column", "", "text"),
+        Heading("column", "Column", "text"),
         Heading("peak", "Highest", style),
         Heading("peak_date", "Highest on" if m.period.start else "Highest on day", m.time_style),
         *(

@@ -21,17 +21,17 @@ Worksheet = Any  # XlsxWriter has no types
 LONGEST_FORMULA = 8192
 INK, GREY, AMBER, FAINT = "#1F3864", "#E7E6E6", "#B45F06", "#595959"
 
-NUMBER_FORMATS: dict[Style, str] = {
-    "general": "General",
-    "count": "[>=10000000]0.00E+00;#,##0.00",
-    "rate": "[>=100000]0.00E+00;0.0000",
+# Only "delay", which is never negative, has a condition: under one, LibreOffice drops a minus sign.
+_NUMBER_FORMATS: dict[Style, str] = {
+    "count": "#,##0.00",
+    "rate": "0.0000",
     "tenths": "0.0",
     "whole": "0",
     "percent": "0.0%",
     "delay": '[>=100000000]"–";0.0',
     "date": "yyyy-mm-dd",
-    "text": "General",
 }
+_SCIENTIFIC = "0.000E+00"
 _WRAPPED = {"text_wrap": True, "valign": "top"}
 _LOOKS: dict[str, dict[str, Any]] = {
     "plain": {},
@@ -74,10 +74,11 @@ class Book:
         self._widths: dict[str, list[float]] = {}
         self._heights: dict[tuple[str, int], float] = {}
 
-    def format(self, look: str = "plain", style: Style = "general", **more: Any) -> Any:
-        key = (look, style, *more.items())
+    def format(self, look: str = "plain", style: Style = "text", size: float = 0, **more: Any) -> Any:
+        digits = _number_format(style, abs(size))
+        key = (look, digits, *more.items())
         if key not in self._formats:
-            properties = {"num_format": NUMBER_FORMATS[style], **_LOOKS[look], **more}
+            properties = {"num_format": digits, **_LOOKS[look], **more}
             self._formats[key] = self.workbook.add_format(properties)
         return self._formats[key]
 
@@ -104,7 +105,7 @@ class Book:
         column: int,
         value: Cell,
         look: str = "plain",
-        style: Style = "general",
+        style: Style = "text",
         span: int = 1,
         **more: Any,
     ) -> None:
@@ -112,7 +113,8 @@ class Book:
             value = value.formula or value.error
         if isinstance(value, datetime | time):
             value = str(value)
-        cell_format = self.format(look, "date" if isinstance(value, date) else style, **more)
+        size = value if isinstance(value, float) else 0
+        cell_format = self.format(look, "date" if isinstance(value, date) else style, size, **more)
         if value is None or value == "":
             sheet.write_blank(row, column, None, cell_format)
         elif isinstance(value, str):
@@ -146,6 +148,14 @@ class Book:
     def headers(self, sheet: Worksheet, row: int, labels: list[str]) -> None:
         for column, label in enumerate(labels):
             self.put(sheet, row, column, label, "header")
+
+
+def _number_format(style: Style, size: float) -> str:
+    if style in ("count", "rate", "general") and size >= 1e5:
+        return "#,##0" if size < 1e8 else _SCIENTIFIC
+    if style == "general" and size != round(size, 3):
+        return _SCIENTIFIC if size < 1e-3 else "0.00000" if size < 1 else "0.000" if size < 100 else "#,##0.0"
+    return _NUMBER_FORMATS.get(style, "General")
 
 
 def lines_needed(text: str, width: float) -> int:

@@ -28,7 +28,7 @@ class Computed:
                 column,
                 self.at.formula(content),
                 shown,
-                self.book.format(look, style, **more),
+                self.book.format(look, style, 0 if isinstance(shown, str) else shown, **more),
                 works_on_arrays(content),
             )
         else:

@@ -7,12 +7,16 @@ from typing import Any
 from delaysim.formula.report import Chart, Series, Source, TableColumn
 from delaysim.workbook.book import FAINT, INK, Book
 
-WIDTH, HEIGHT = 600, 340
+WIDTH, HEIGHT, GAP = 600, 340, 10
 _MOST_SERIES = 60
 # Okabe and Ito's colours, which colour-blind readers can tell apart.
 _COLOURS = ("#0072B2", "#E69F00", "#009E73", "#D55E00", "#CC79A7", "#56B4E9", "#7F7F7F", "#B8A800")
 _FONT = {"size": 9, "color": FAINT}
 _GRID = {"visible": True, "line": {"color": "#E3E3E3"}}
+
+
+def is_wide(chart: Chart) -> bool:
+    return len(chart.series) > len(_COLOURS)
 
 
 def chart_height(chart: Chart) -> int:
@@ -50,9 +54,8 @@ def draw(book: Book, chart: Chart, cell_range: Callable[[Source], str]) -> Any:
         native.combine(on_top)
     _axes(native, chart, on_calendar)
     native.set_title({"name": chart.title, "name_font": {"size": 12, "color": INK}})
-    position = "right" if len(series) > 8 else "bottom"
-    native.set_legend({"none": True} if len(series) == 1 else {"position": position, "font": _FONT})
-    native.set_size({"width": WIDTH, "height": chart_height(chart)})
+    native.set_legend({"none": True} if len(series) == 1 else {"position": "bottom", "font": _FONT})
+    native.set_size({"width": 2 * WIDTH + GAP if is_wide(chart) else WIDTH, "height": chart_height(chart)})
     native.set_chartarea({"border": {"color": "#D9D9D9"}})
     native.show_hidden_data()
     return native

@@ -102,7 +102,9 @@ def _short_equation(model: Model, column: Column) -> str:
 def _column(cells: Computed, sheet: Worksheet, index: int, column: Column) -> None:
     at, values = cells.at, cells.run.columns[column.name]
     stored = np.where(np.abs(values) >= SMALLEST, values, 0).tolist()
-    look = cells.book.format("outflow" if column.role == "outflow" else "plain", column.style)
+    look = cells.book.format(
+        "outflow" if column.role == "outflow" else "plain", column.style, np.abs(values).max()
+    )
     if not cells.live:
         for row, value in enumerate(stored, FIRST_DAY_ROW):
             sheet.write_number(row, index, value, look)

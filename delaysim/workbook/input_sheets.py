@@ -180,7 +180,7 @@ class InputSheets:
             column,
             value,
             "shaping" if shapes else "input",
-            "date" if each.kind == "date" else "general",
+            "date" if each.kind == "date" else "text",
             **more,
         )
         if value is not None and column not in written.ignored:
@@ -216,9 +216,7 @@ class InputSheets:
             self.weather_columns[series.name] = Address(sheet.name, top + 1, column)
             is_text, is_date = series.dtype == pl.String, series.dtype == pl.Date
             values = series.cast(pl.Int32) + to_serial(date(1970, 1, 1)) if is_date else series
-            look = book.format(
-                "plain" if series.name == "note" else "input", "date" if is_date else "general"
-            )
+            look = book.format("plain" if series.name == "note" else "input", "date" if is_date else "text")
             write = sheet.write_string if is_text else sheet.write_number
             for line, value in enumerate(values.to_list(), top + 1):
                 if value is not None and value != "":

@@ -8,9 +8,10 @@ from delaysim.formula.report import SUMMARY, Chart, Heading, Source, Table
 from delaysim.formula.tree import Expr, Label, walk
 from delaysim.workbook.addresses import Address
 from delaysim.workbook.book import INK, Book, Worksheet
-from delaysim.workbook.charts import HEIGHT, WIDTH, chart_height, draw
+from delaysim.workbook.charts import GAP, WIDTH, chart_height, draw, is_wide
 
 _ROW_PIXELS = 20
+_PAGE_SHAPE = 1.3  # height to width, with room for taller rows
 _LEAST_WIDTH = 150  # in characters: room for two charts side by side
 
 
@@ -42,18 +43,13 @@ class ReportSheets:
         book.set_widths(main, widths)
         book.put(main, 0, 0, self.title, "title")
         line = self._table(main, 3, own[0], put)
-        breaks, spots = [], []
-        for pair in range(0, len(charts), 2):
-            breaks += [line] if pair % 4 == 0 and line > 16 else []
-            spots += [(line, side * (WIDTH + 10)) for side in range(len(charts[pair : pair + 2]))]
-            line += math.ceil(max(HEIGHT, *map(chart_height, charts[pair : pair + 2])) / _ROW_PIXELS) + 1
-        main.set_h_pagebreaks(breaks)
+        # A live result has its banner for warnings.
+        warnings = [note for note in notes if note.startswith("Warning") and not daily_range]
+        line = self._notes(line, "Take care", warnings)
+        spots, line = self._place(charts, line, 7 * sum(widths))
         for table in own[1:]:
             line = self._table(main, line, table, put)
-        if notes:
-            book.put(main, line, 0, "Notes from when this was run", "heading")
-            for offset, note in enumerate(notes, 1):
-                book.paragraph(main, line + offset, note)
+        self._notes(line, "Notes from when this was run", [note for note in notes if note not in warnings])
         for title in dict.fromkeys(table.sheet for table in tables if table.sheet != SUMMARY):
             self._side_sheet(title, [table for table in tables if table.sheet == title], put)
 
@@ -71,6 +67,34 @@ class ReportSheets:
                 draw(book, chart, cell_range),
                 {"x_offset": left, "y_offset": 6, "description": chart.title, "object_position": 2},
             )
+
+    def _notes(self, line: int, heading: str, notes: Sequence[str]) -> int:
+        if not notes:
+            return line
+        self.book.put(self.main, line, 0, heading, "heading")
+        for offset, note in enumerate(notes, 1):
+            self.book.paragraph(self.main, line + offset, note)
+        return line + len(notes) + 2
+
+    def _place(self, charts: Sequence[Chart], line: int, pixels: float) -> tuple[list[tuple[int, int]], int]:
+        """Two charts to a row, and none across a printed page's end. Returns their spots and the next line."""
+        rows: list[list[Chart]] = []
+        for chart in charts:
+            if rows and len(rows[-1]) == 1 and not is_wide(rows[-1][0]) and not is_wide(chart):
+                rows[-1].append(chart)
+            else:
+                rows.append([chart])
+        page = _PAGE_SHAPE * max(pixels, 2 * WIDTH + GAP) / _ROW_PIXELS
+        spots, breaks = [], [0]
+        for row in rows:
+            lines = math.ceil(max(map(chart_height, row)) / _ROW_PIXELS) + 1
+            if line + lines - breaks[-1] > page:
+                breaks.append(line)
+            spots += [(line, side * (WIDTH + GAP)) for side in range(len(row))]
+            line += lines
+        self.main.set_portrait()
+        self.main.set_h_pagebreaks(breaks[1:])
+        return spots, line
 
     def _side_sheet(self, title: str, tables: list[Table], put: Callable[..., None]) -> None:
         sheet, widths = self.book.sheet(title, INK), _widths(tables)

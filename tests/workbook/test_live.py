@@ -7,9 +7,10 @@ import pytest
 import xlsxwriter
 
 import delaysim
+from delaysim.workbook.book import new_book
 from editing import edited
 from excel_rules import broken_rules
-from spreadsheet import differences, stored
+from spreadsheet import OFFICE, differences, stored
 
 COMPUTED = ("Summary", "Daily", "Derived", "Chart data", "Fit", "Checks")
 SPRAY = {
@@ -269,6 +270,22 @@ def test_every_computed_cell_is_a_formula_under_its_unit_and_equation(small_resu
         "larva.g1.r2",
         "individuals/day",
     ]
+
+
+@pytest.mark.skipif(not OFFICE, reason="needs LibreOffice")
+def test_a_number_of_any_size_is_shown_with_its_sign_and_fits(recalculator, tmp_path):
+    numbers = [-(10.0**power) / 3 for power in (1, 2, 5, 6, 8, 9, 40)]
+    with new_book(tmp_path / "shown.xlsx") as book:
+        sheet = book.sheet("Shown")
+        for column, style in enumerate(("general", "count", "rate")):
+            for row, number in enumerate(numbers):
+                book.put(sheet, row, column, number, style=style)
+    (path,) = recalculator.save_as(
+        [tmp_path / "shown.xlsx"], "csv:Text - txt - csv (StarCalc):59,34,76,1,,1033,false,true,true"
+    )
+    for number, line in zip(numbers, path.read_text().splitlines(), strict=True):
+        for shown in line.split(";"):
+            assert float(shown.replace(",", "")) == pytest.approx(number, rel=2e-3) and len(shown) <= 12
 
 
 def test_the_rules_check_can_fail(tmp_path):

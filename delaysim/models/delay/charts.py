@@ -38,7 +38,7 @@ def timeline(m: Builder, populations: list[Population]) -> None:
 
 def population_charts(m: Builder, population: Population) -> None:
     cycle, stages = population.cycle, population.stages
-    if cycle.breeding:
+    if cycle.breeding and len(stages) > 1:
         m.chart(
             f"{cycle.name}: present in each stage",
             "individuals",
@@ -46,7 +46,7 @@ def population_charts(m: Builder, population: Population) -> None:
         )
     if len(cycle.generations) > 1:
         laying = cycle.laying_stage
-        apart = {f"generation {block.generation}": block["N"] for block in population.blocks_of(laying)}
+        apart = {f"g{block.generation}": block["N"] for block in population.blocks_of(laying)}
         m.chart(
             f"{laying}: generations apart and summed", "individuals present", apart, total=Ref(f"{laying}.N")
         )
@@ -60,6 +60,8 @@ def population_charts(m: Builder, population: Population) -> None:
         m.chart(
             f"{cycle.name}: in diapause", "individuals", {"in diapause": Ref(cycle.row.name_of("diapause"))}
         )
+    if isinstance(cycle.row["S"], str) and cycle.breeding:
+        m.chart(f"{cycle.name}: survival of newborns", "share", {"S": Ref(f"{cycle.name}.g1.S")})
     _rate_curves(m, population)
 
 

@@ -78,12 +78,10 @@ def calibrate(project: Project, fit: Sequence[str], seed: int) -> Study:
         held_out = validate(problem, best, notes)
 
     def workbook(path: Path) -> None:
-        tables = [table, *([held_out] if held_out else [])]
-        still = [
-            replace(each, note="From the fit: these are values, and do not follow later changes.")
-            for each in tables
-        ]
-        Result(_with_fit(project, evidence, factors, best), True, still, notes)._write_workbook(path)
+        remark = "From the fit: these are values, and do not follow later changes."
+        tables = [replace(table, note=" ".join([remark, *notes[1:]]))]
+        tables += [replace(held_out, note=remark)] if held_out else []
+        Result(_with_fit(project, evidence, factors, best), True, tables, notes[:1])._write_workbook(path)
 
     return Study(as_frame(table), notes, project.files, workbook, as_frame(held_out) if held_out else None)
 
