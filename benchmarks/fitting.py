@@ -1,4 +1,4 @@
-"""On simulated data: `speed` of calibrate against SciPy around a plain loop, and `coverage` of the intervals."""
+"""On simulated data: `speed` of calibrate against a plain loop, and `coverage` of the intervals."""
 
 import sys
 import tempfile

@@ -66,7 +66,7 @@ class Record:
             raise fault(
                 self.place,
                 f"the weather{_at(self.site)} runs from {self.first} to {self.last}, but the run needs "
-                f"{start} to {end}. Change --set start=... and --set end=..., or give more weather.",
+                f"{start} to {end}. Use --year, or --set start=... and --set end=..., or give more weather.",
             )
         if self.audit:
             self.audit.check(day_number(start), day_number(end))

@@ -77,7 +77,7 @@ class ReportSheets:
         return line + len(notes) + 2
 
     def _place(self, charts: Sequence[Chart], line: int, pixels: float) -> tuple[list[tuple[int, int]], int]:
-        """Two charts to a row, and none across a printed page's end. Returns their spots and the next line."""
+        """Two to a row, and none across a printed page's end. Returns their spots and the next line."""
         rows: list[list[Chart]] = []
         for chart in charts:
             if rows and len(rows[-1]) == 1 and not is_wide(rows[-1][0]) and not is_wide(chart):
