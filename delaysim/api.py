@@ -8,6 +8,7 @@ import polars as pl
 
 from delaysim import catalogue
 from delaysim.frames import write_output
+from delaysim.inputs.answers import Entry
 from delaysim.project import PathLike, Request, load
 from delaysim.result import Result
 from delaysim.studies.study import Study
@@ -70,7 +71,11 @@ def compare(
     """A row of measures for each scenario, site and perhaps year."""
     from delaysim.studies.compare import compare
 
-    return compare(load(Request(path, weather, set, trapping)), each_year, measures, scheduler)
+    # The site in Settings is the one for single runs; only one given here narrows a comparison.
+    project = load(Request(path, weather, set, trapping))
+    if project.weather and "site" not in (set or {}):
+        project = project.changed({"site": Entry(None, project.answers.settings.place)})
+    return compare(project, each_year, measures, scheduler)
 
 
 def sensitivity(

@@ -73,16 +73,18 @@ def load(request: Request) -> Project:
     contents = read_workbook(Path(request.path), FORMS)
     answers, problems = contents.answers, Problems()
     problems.found += contents.problems
+    changes = {
+        name: Entry(value, Place(f"--set {name}={value}"), "set for this run")
+        for name, value in (request.set or {}).items()
+    }
+    if request.trapping is not None:
+        with problems.gathered():
+            answers = _with_trapping(answers, Path(request.trapping), changes)
     if request.scenario:
         answers = in_scenario(answers, scenario_named(answers, request.scenario, Place("--scenario")))
     before = answers
-    for name, value in (request.set or {}).items():
+    for name, entry in changes.items():
         with problems.gathered():
-            entry = Entry(
-                float(value) if type(value) is int else value,
-                Place(f"--set {name}={value}"),
-                "set for this run",
-            )
             answers = answers.changed({name: entry})
     try:
         answers = answers.checked()
@@ -92,9 +94,9 @@ def load(request: Request) -> Project:
         problems.raise_any()
     with problems.gathered():
         check_waiting_rows(answers)
-    if "start" in (request.set or {}):
+    if "start" in changes:
         with suppress(InputError):  # the old start may be what --set mends
-            answers = following_start(answers, before.only_settings().checked().settings, request.set or {})
+            answers = following_start(answers, before.only_settings().checked().settings, changes)
     with problems.gathered():
         project = _with_files(request, contents, answers)
         if problems.found:
@@ -123,19 +125,21 @@ def _look_further(request: Request, contents: Contents, answers: Answers, proble
         prepare(_with_files(request, contents, answers))
 
 
+def _with_trapping(answers: Answers, path: Path, changes: Mapping[str, Entry]) -> Answers:
+    """Read before any other change, since a scenario or --set may change its rows."""
+    if TRAPPING not in answers.form.tables:
+        raise fault(Place("--trapping"), f"the model {answers.form.name} has no trapping. Leave it out.")
+    settings = {name: entry for name, entry in changes.items() if answers.form.settings.field(name)}
+    options = read_options(answers.only_settings().changed(settings).checked().settings)
+    return _with_frame(answers, TRAPPING, read_trapping(path, options))
+
+
 def _with_files(request: Request, contents: Contents, answers: Answers) -> Project:
     options, problems, weather = read_options(answers.settings), Problems(), None
     with problems.gathered():
         weather = _weather(request, contents, answers)
     if request.weather is not None and weather:
         answers = answers.changed({"weather_source": Entry(weather.place.source, weather.place)})
-    if request.trapping is not None:
-        with problems.gathered():
-            if TRAPPING not in answers.form.tables:
-                raise fault(
-                    Place("--trapping"), f"the model {answers.form.name} has no trapping. Leave it out."
-                )
-            answers = _with_frame(answers, TRAPPING, read_trapping(Path(request.trapping), options))
     if source := Path(request.observations) if request.observations else contents.observations:
         with problems.gathered():
             answers = _with_frame(answers, OBSERVATIONS, read_observations(source, options))

@@ -131,7 +131,7 @@ def _function(name: str) -> Callable[..., Expr]:
     return lambda *arguments: call(name, *arguments)
 
 
-if_, not_, abs_, int_, mod, round_ = map(_function, ["IF", "NOT", "ABS", "INT", "MOD", "ROUND"])
+if_, abs_, int_, mod, round_ = map(_function, ["IF", "ABS", "INT", "MOD", "ROUND"])
 exp, ln, sqrt, sin, cos, asin, acos = map(_function, ["EXP", "LN", "SQRT", "SIN", "COS", "ASIN", "ACOS"])
 max_, min_ = map(_function, ["MAX", "MIN"])
 

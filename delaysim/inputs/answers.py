@@ -10,6 +10,8 @@ from delaysim.errors import InputError, Place, Problems, fault, suggestion
 from delaysim.inputs.schema import Field, Form, Sheet
 from delaysim.tables.grid import Cell, Grid
 
+MOST_ROWS = 10_000
+
 
 @dataclass(frozen=True)
 class Entry:
@@ -143,6 +145,10 @@ class Answers:
             if sheet.required and not rows:
                 problems.add(
                     Place(self.file, sheet.title), "the table is missing or empty. Fill in at least one row."
+                )
+            if len(rows) > MOST_ROWS and sheet in self.form.tables:
+                problems.add(
+                    rows[MOST_ROWS].place, f"a table may have {MOST_ROWS:,} rows. Merge or delete some."
                 )
             seen: set[str] = set()
             for row in rows if sheet.key else ():

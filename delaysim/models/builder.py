@@ -10,7 +10,6 @@ from delaysim.formula.dates import from_serial, to_serial
 from delaysim.formula.model import Check, Column, Model, Value
 from delaysim.formula.report import Chart, Series, Style
 from delaysim.formula.tree import (
-    ZERO,
     At,
     Expr,
     Label,
@@ -109,8 +108,6 @@ class Builder(Model):
         """Whether a drop-down in the settings shows `option`. The workbook follows it."""
         field = self.settings.sheet.field(name)
         assert field
-        if name not in self.settings.entries:
-            return Number(self.settings[name] == option)
         self.inputs[name] = field.choices.index(self.settings[name])
         return Ref(name).equals(Label(field.choices.index(option), option))
 
@@ -132,11 +129,9 @@ class Builder(Model):
             place=row.place_of(name),
         )
 
-    def daily_input(
-        self, row: Row, name: str, scope: Mapping[str, Expr] | None = None, **layout: Any
-    ) -> Expr:
+    def daily_input(self, row: Row, name: str, **layout: Any) -> Expr:
         """A number as it is; a formula as a column, checked each day against the field's limits."""
-        given = self.input(row, name, scope)
+        given = self.input(row, name)
         if not isinstance(given, Typed):
             return given
         field = row.sheet.field(name)
@@ -225,7 +220,7 @@ class Builder(Model):
     def calendar(self, name: str, unit: str, events: Sequence[tuple[Expr, Expr]], today: Expr) -> Expr:
         """The sum of the amounts whose time is `today`."""
         if len(events) <= _FEW_EVENTS:
-            return sum_of(if_(today.equals(time), amount, 0) for time, amount in events) if events else ZERO
+            return sum_of(if_(today.equals(time), amount, 0) for time, amount in events)
         times = [
             self.value(f"{name}.when{at}", "", "When", time, self.time_style)
             for at, (time, _) in enumerate(events, 1)

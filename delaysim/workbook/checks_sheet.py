@@ -10,7 +10,7 @@ from delaysim.workbook.addresses import Address, works_on_arrays
 from delaysim.workbook.book import Book, Worksheet
 from delaysim.workbook.cells import Computed, write_formula
 from delaysim.workbook.daily_sheets import columns_by_sheet
-from delaysim.workbook.input_sheets import InputCell, WrittenSheet
+from delaysim.workbook.input_sheets import WEATHER_HEADER_ROW, InputCell, WrittenSheet
 
 _TOP = 3
 _OK, _STALE, _STOP, _WARNING = "ok", "RUN AGAIN", "STOP", "warning"
@@ -129,13 +129,16 @@ def _weather_checks(cells: Computed) -> Iterator[tuple[str, str, str]]:
     if not run.model.series:
         return
     dates, start = at.columns["weather:date"], number(run.columns["date"][0])
+    headers = dates._replace(row=WEATHER_HEADER_ROW).to(WEATHER_HEADER_ROW, 16_383)
+    rows, columns = at.weather_shape
     same_days = [
-        f"COUNT({dates._replace(row=0).to(1_048_575)})={at.weather_rows}",
+        f"COUNTA({headers})={columns}",
+        f"COUNT({dates._replace(row=0).to(1_048_575)})={rows}",
         f"SUMPRODUCT(({at.all_days('weather:date')}-{at.all_days('day')}+1<>{start})*1)=0",
         *(f"COUNT({at.all_days(name)})={run.days}" for name in run.model.series),
     ]
     for condition in _conjunctions(same_days):
-        yield "Weather: it has the same days, with a number in each", condition, _STALE
+        yield "Weather: it has the same columns and days, with a number in each", condition, _STALE
 
 
 def _unchanged(cell: InputCell, live: Collection[str]) -> str:

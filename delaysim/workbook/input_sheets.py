@@ -17,7 +17,7 @@ from delaysim.workbook.book import Book, Worksheet
 
 _TAB = "#A6A6A6"
 _SPARE_ROWS = 3
-_WEATHER_HEADER_ROW = 3
+WEATHER_HEADER_ROW = 3
 _WEATHER_UNITS = {"temperature": "°C", "tmin": "°C", "tmax": "°C", "rain": "mm"}
 _INSTRUCTIONS = (
     "1. Fill in the grey cells, here and on the other grey tabs. "
@@ -210,7 +210,7 @@ class InputSheets:
             "Paste your own here, or give a file with --weather."
         )
         book.paragraph(sheet, 1, intro)
-        top = _WEATHER_HEADER_ROW
+        top = WEATHER_HEADER_ROW
         book.headers(sheet, top, labels)
         for column, series in enumerate(weather):
             self.weather_columns[series.name] = Address(sheet.name, top + 1, column)

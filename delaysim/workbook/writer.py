@@ -105,7 +105,7 @@ def _addresses(run: Run, inputs: InputSheets, weather: WeatherSheet | None) -> A
         if cell.name in run.model.inputs
     }
     if weather:
-        at.weather_rows = weather.table.height
+        at.weather_shape = weather.table.shape
         for name, column in run.model.series.items():
             top = inputs.weather_columns[column]
             at.columns[name] = top._replace(row=top.row + weather.first_row)

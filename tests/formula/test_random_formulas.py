@@ -39,10 +39,11 @@ def random_text(rng, depth):
     if function.name in ("YEAR", "MONTH"):
         return f"{function.name}(when+{rng.randrange(900)})"
     if function.name == "DATE":
-        return f"DATE({rng.randrange(1950, 2050)},{rng.randrange(-3, 16)},{rng.randrange(-5, 40)})"
+        return f"(DATE({rng.randrange(1950, 2050)},{rng.randrange(-3, 16)},{rng.randrange(-5, 40)})/365)"
     count = rng.randint(2, 4) if function.arity is None else function.arity
     arguments = (random_text(rng, 0 if function.name in JUMPY else depth - 1) for _ in range(count))
-    return f"{function.name}({','.join(arguments)})"
+    # formualizer fails on a bare name as a condition.
+    return f"{function.name}({'0+' * (function.name == 'IF')}{','.join(arguments)})"
 
 
 @pytest.fixture(scope="module")

@@ -10,7 +10,7 @@ from polars.testing import assert_frame_equal
 import delaysim
 from delaysim import catalogue
 from delaysim.studies import workers
-from editing import edited
+from editing import REFERENCE, edited
 from excel_rules import broken_rules
 from spreadsheet import stored
 
@@ -151,6 +151,20 @@ def test_a_station_without_a_mean_uses_its_extremes(template):
     assert_rows_are_single_runs(
         template("cohort"), delaysim.compare(template("cohort"), climate).table, ["larva.out.p50"], climate
     )
+
+
+def test_the_site_in_settings_does_not_narrow_a_comparison(template, tmp_path):
+    path = edited(template("cohort"), tmp_path / "site.xlsx", {("Settings", "site", "value"): "S1"})
+    assert set(delaysim.compare(path, sites(2)).table["site"]) == {"S0", "S1"}
+    assert set(delaysim.compare(path, sites(2), {"site": "S0"}).table["site"]) == {"S0"}
+
+
+def test_a_scenario_changes_the_rows_of_a_trapping_file(template):
+    options = {"trapping": REFERENCE / "trapping.txt"}
+    daily = delaysim.run(template("voles"), scenario="spring trapping", **options).daily
+    assert daily.filter(pl.col("trapped") > 0)["day"].to_list() == [15, 45, 120]
+    row = delaysim.compare(template("voles"), **options).table.filter(scenario="spring trapping")
+    assert row["with_trapping.final"][0] == pytest.approx(daily["with_trapping"][-1])
 
 
 def test_an_unknown_measure_gets_the_nearest(template):

@@ -241,6 +241,7 @@ BANNERS = [
     (("Cohorts", 2, "number"), 5, "RUN AGAIN"),
     (("Stages", "larva", "D"), "temperature / 1000", "RUN AGAIN"),
     (("Weather", 160, "temperature (°C)"), None, "RUN AGAIN"),
+    (("Weather", 160, "tmin"), 3, "RUN AGAIN"),
     (("Stages", "larva", "degree_days"), 30, STOP + "larva: H is small enough"),
     (("Stages", "larva", "D"), -0.1, STOP + "Stages: every number"),
     (("Daily insect", 20, "larva.g1.r2"), 50, STOP + "larva: every individual"),

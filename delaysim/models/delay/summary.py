@@ -9,9 +9,7 @@ from delaysim.formula.tree import (
     ZERO,
     Expr,
     Label,
-    Over,
     Ref,
-    abs_,
     all_of,
     any_of,
     if_,
@@ -22,7 +20,7 @@ from delaysim.formula.tree import (
 from delaysim.models.builder import Builder, Flow
 from delaysim.models.delay.form import COHORTS, INITIAL
 from delaysim.models.delay.population import PARTS, Block, Population
-from delaysim.models.measures import DATES, final, has_dates, peak, statistic, time_of, total
+from delaysim.models.measures import DATES, final, has_dates, lowest, peak, statistic, time_of, total
 
 _NEXT_TO_NONE = 1e-6  # of those that entered the run
 _NOTABLE = 0.01
@@ -86,7 +84,8 @@ def follow_flows(m: Builder, population: Population) -> None:
 
 def _check_balance(m: Builder, stage: str) -> None:
     part: dict[str, Expr] = {name: Ref(f"{stage}.{name}") for name in PARTS}
-    worst = Over("MAX", abs_(part["N"] - prev(_after_the_day(part))))
+    gap = part["N"] - prev(_after_the_day(part))
+    worst = max_(peak(gap), -lowest(gap))
     m.check(
         f"{stage}: every individual is accounted for, every day",
         worst <= 1e-9 * (total(part["in"]) + m.on_day(part["N"], 1)),
