@@ -81,7 +81,9 @@ def load(request: Request) -> Project:
         with problems.gathered():
             answers = _with_trapping(answers, Path(request.trapping), changes)
     if request.scenario:
-        answers = in_scenario(answers, scenario_named(answers, request.scenario, Place("--scenario")))
+        scenario = scenario_named(answers, request.scenario, Place("--scenario"))
+        if (in_it := in_scenario(answers, scenario)).tables != answers.tables:
+            answers = in_it.changed({"applied_scenario": Entry(scenario.key, scenario.place)})
     before = answers
     for name, entry in changes.items():
         with problems.gathered():
@@ -161,8 +163,15 @@ def _with_frame(answers: Answers, sheet: Sheet, frame: pl.DataFrame) -> Answers:
                 {name: Entry(cell, place) for name, cell in cells.items()},
             )
         )
+    texts = [name for name, kind in frame.schema.items() if kind == pl.String and frame[name].n_unique() > 1]
+    unread = [name for name in texts if not sheet.field(name) and name not in ("place", "note", "source")]
+    groups = " or ".join(each.name for each in sheet.fields if each.optional and each.kind == "text")
+    notes = [
+        f'{sheet.title}: the column "{name}" is not read. If it tells rows apart, head it {groups}.'
+        for name in unread
+    ]
     headers = {**answers.headers, sheet.title: tuple(name for name in frame.columns if name != "place")}
-    return replace(answers.with_rows(sheet, rows), headers=headers)
+    return replace(answers.with_rows(sheet, rows), headers=headers, notes=(*answers.notes, *notes))
 
 
 def _weather(request: Request, contents: Contents, answers: Answers) -> Weather | None:

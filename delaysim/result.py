@@ -116,16 +116,10 @@ class Result:
 
 def _unused(model: Builder) -> list[str]:
     """A number that nothing reads may be one that the user thinks is at work."""
-    in_use = {id(row) for sheet in model.answers.form.tables for row in model.answers.rows(sheet)} | {
-        id(model.settings)
-    }
     idle = [
         row.name_of(each.name)
         for row, each in model.answers.cells()
-        if each.is_numeric
-        and not each.shapes
-        and id(row) in in_use
-        and row[each.name] not in (None, each.default)
+        if each.is_numeric and not each.shapes and row[each.name] not in (None, each.default)
         if row.name_of(each.name) not in model.cells_read
     ]
     return [f"These inputs have no effect on this run: {', '.join(idle)}."] if idle else []

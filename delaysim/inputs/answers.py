@@ -48,6 +48,8 @@ class Row:
             if name in self.entries
             else f'Add a {"column" if self.key else "row"} named "{name}"'
         )
+        if self.place.source.startswith("--") or self.place.sheet == "Scenarios" != self.sheet.title:
+            remedy = f"Give {self.name_of(name)} too"
         return fault(self.place_of(name), f"{name}{whose} is missing{reason}. {remedy}.")
 
     def with_entries(self, entries: Mapping[str, Entry]) -> "Row":
@@ -70,7 +72,8 @@ class Answers:
 
     @property
     def title(self) -> str:
-        return f"{self.form.title} ({self.settings['label']})" if self.settings["label"] else self.form.title
+        labels = ", ".join(filter(None, (self.settings["label"], self.settings["applied_scenario"])))
+        return f"{self.form.title} ({labels})" if labels else self.form.title
 
     def rows(self, sheet: Sheet) -> list[Row]:
         """Leaves out the rows that wait for a scenario."""
@@ -84,17 +87,17 @@ class Answers:
         return replace(self, form=replace(self.form, tables=(), studies=()))
 
     def cells(self) -> Iterator[tuple[Row, Field]]:
-        """Every cell that the model could read, filled in or not."""
+        """Every cell that the model could read now, filled in or not."""
         for row in self._rows_of_model():
             yield from ((row, each) for each in row.sheet.fields if each.name not in row.sheet.key)
 
     def _rows_of_model(self) -> Iterator[Row]:
         for sheet in (self.form.settings, *self.form.tables):
-            yield from self.tables.get(sheet.title, ())
+            yield from self.rows(sheet)
 
     def locate(self, name: str, place: Place) -> list[tuple[Row, Field]]:
-        """The cell called `name`. The start of a key stands for all rows that have it; the next
-        number of a numbered table for a new row."""
+        """The cell called `name`. The start of a key stands for all rows that have it. In a numbered
+        table, a number that is free, or whose row waits for another scenario, stands for a new row."""
         key, _, field_name = name.rpartition(".")
         for row in self._rows_of_model():
             known = row.sheet.field(

@@ -21,7 +21,12 @@ def _option(name: str, meaning: str) -> Field:
 
 _PERIOD = (
     Field("start", "First day of the run; blank: the first day of the weather", kind="date", shapes=True),
-    Field("end", "Last day of the run; blank: the last day of the weather", kind="date", shapes=True),
+    Field(
+        "end",
+        "Last day of the run; blank: the last day of the weather, or of a 12-month season",
+        kind="date",
+        shapes=True,
+    ),
     _text("site", "Which site to run, if the weather has several"),
     Field("weather_source", "Where the weather comes from", kind="text", optional=True),
     Field("temperature_shift", "Added to every temperature", "°C", low=-30, high=30, optional=True),
@@ -66,6 +71,9 @@ _MATCH = choice(
     optional=True,
 )
 _LABEL = Field("label", "A few words to add to the title", kind="text", optional=True)
+_APPLIED = Field(
+    "applied_scenario", "These inputs already include this scenario's changes", kind="text", optional=True
+)
 _IDENTITY = (
     Field(
         "model", "Which model this workbook is for. Do not change", kind="text", required=True, shapes=True
@@ -119,7 +127,7 @@ def form(
     guide: tuple[tuple[str, str], ...] = (),
 ) -> Form:
     period, reading = ((), ()) if weather == "none" else (_PERIOD, (*WEATHER_READING, *_GAPS))
-    every = (_LABEL, *period, *settings, _MATCH, *reading, *_READING, *_IDENTITY)
+    every = (_LABEL, _APPLIED, *period, *settings, _MATCH, *reading, *_READING, *_IDENTITY)
     sheet = Sheet(SETTINGS, "", every, required=True)
     return Form(name, title, sheet, tables, (SCENARIOS, RANGES, OBSERVATIONS), weather, guide)
 

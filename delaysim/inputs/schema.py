@@ -78,6 +78,10 @@ class Field:
         return self.kind == "formula" and formula is not None and not _CELL_ADDRESS.search(formula)
 
     def _number(self, cell: Cell) -> Answer:
+        if isinstance(cell, date):
+            raise ValueError(
+                f"{cell:%Y-%m-%d} is a date, which cannot stand here. Give a value that is: {self.allowed}."
+            )
         try:
             value = to_number(cell)
         except ValueError:

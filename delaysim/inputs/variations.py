@@ -87,12 +87,7 @@ def dates_in_year(
     moved: dict[str, date] = {}
     for sheet in answers.form.tables:
         fields = [each.name for each in sheet.fields if each.kind == "date"]
-        dates = {
-            row.name_of(name): row[name]
-            for row in answers.tables.get(sheet.title, ())
-            for name in fields
-            if row[name]
-        }
+        dates = {row.name_of(name): row[name] for row in answers.rows(sheet) for name in fields if row[name]}
         years = {_nearest_season(answers.settings, day) for day in dates.values()}
         if len(years) == 1 and not any(unless_within[0] <= day <= unless_within[1] for day in dates.values()):
             moved |= {

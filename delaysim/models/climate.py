@@ -90,6 +90,10 @@ def _latitude(m: Builder) -> Expr:
 
 def _day_length(m: Builder) -> Expr:
     latitude = _latitude(m) * _DEGREE
+    m.notes.append(
+        f"Day length is for latitude {m.settings['latitude']:g}°. "
+        "With another site's weather, change that setting."
+    )
     declination_sine = round(math.sin(math.radians(23.44)), 5) * sin(m.use("sun_longitude") * _DEGREE)
     horizon_sine = round(math.sin(math.radians(-0.833)), 5)  # the sun's upper edge, with refraction
     spread = cos(latitude) * sqrt(1 - declination_sine * declination_sine)

@@ -7,7 +7,7 @@ from datetime import date, timedelta
 from itertools import pairwise
 from statistics import median_low
 
-from delaysim.errors import fault, suggestion
+from delaysim.errors import Place, fault, nearest
 from delaysim.formula.report import FIT, Chart, Content, Heading, Series, Table
 from delaysim.formula.tree import MISSING, Expr, Ref, Span, call, if_, sqrt
 from delaysim.inputs.answers import Row
@@ -30,12 +30,12 @@ class Visit:
 
 def observed_columns(m: Builder) -> list[str]:
     rows = m.answers.rows(OBSERVATIONS)
-    names = {
-        name: row
+    names = dict.fromkeys(
+        name
         for row in rows
         for name in row.entries
         if not OBSERVATIONS.field(name) and isinstance(row[name], float)
-    }
+    )
     known = {*m.columns, *m.on_demand}
     for row in rows:
         for name in row.entries.keys() & known - {"date", "day"}:
@@ -43,18 +43,29 @@ def observed_columns(m: Builder) -> list[str]:
                 raise fault(
                     row.place, f'{name}: "{row[name]}" is not a number. Type the count, or leave it blank.'
                 )
-    for name, row in names.items():
+    for name in names:
         if name not in known:
+            example = nearest(name, m.columns) or m.default_measures[0].rpartition(".")[0]
             raise fault(
-                row.place,
+                Place(m.answers.file, OBSERVATIONS.title),
                 f'"{name}" is observed, but the model has no such column. '
-                f"Head it with a column's name.{suggestion(name, sorted(known))}",
+                f'Head it with a column\'s name, such as "{example}".',
             )
         m.use(name)
     key = "date" if m.period.start else "day"
     if names and rows[0][key] is None:
         raise fault(rows[0].place, f'observations of this model need a column "{key}".')
     return list(names)
+
+
+def pooled_sites(rows: Sequence[Row]) -> list[str]:
+    """A note for weather that has no sites."""
+    sites = list(dict.fromkeys(row["site"] for row in rows if row["site"]))
+    if len(sites) < 2:
+        return []
+    return [
+        f"Warning: the counts of {', '.join(sites[:5])} are pooled, since the weather has no column site."
+    ]
 
 
 def at_site(rows: Sequence[Row], site: str | None) -> list[Row]:
@@ -99,6 +110,7 @@ def _season(start: date | None, day: int) -> int:
 
 def compare_with_observations(m: Builder, site: str | None) -> None:
     rows = m.answers.rows(OBSERVATIONS)
+    m.notes += [] if site else pooled_sites(rows)
     scores = []
     for column in observed_columns(m):
         used = visits(at_site(rows, site), column, m.period)

@@ -48,7 +48,23 @@ def compare(project: Project, each_year: bool, measures: Sequence[str], schedule
     table = _in_order(pl.concat(parts), cases, project)
 
     remarks = [project.weather.describe(needed_weather(plan.model))] if project.weather else []
-    remarks += project.answers.notes
+    remarks += [*project.answers.notes, *plan.model.notes]
+    settings = project.answers.settings
+    if applied := settings["applied_scenario"]:
+        remarks.append(
+            f'Warning: this workbook already includes the scenario "{applied}", and so does every row. '
+            "Compare from its template instead."
+        )
+    if (
+        each_year
+        and settings["start"]
+        and settings["end"]
+        and (days := (settings["end"] - settings["start"]).days + 1) > 366
+    ):
+        remarks.append(
+            f"Warning: from start to end is {days:,} days, so each row spans several years. "
+            "For a row per year, clear both, or make them one season."
+        )
     if cases.partial_seasons:
         remarks.append("Seasons that the weather covers only in part are left out.")
     if failed := table.height - table["reason"].null_count():

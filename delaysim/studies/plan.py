@@ -1,7 +1,7 @@
 """One layout of a model, compiled for many runs, and how to read what comes back."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 
 import numpy as np
@@ -13,6 +13,7 @@ from delaysim.errors import Place
 from delaysim.formula.dates import to_serial
 from delaysim.formula.model import Check
 from delaysim.formula.tree import MISSING, ZERO, Expr, Ref
+from delaysim.inputs.common import SCENARIOS
 from delaysim.models.builder import Builder
 from delaysim.models.measures import measure, peak
 
@@ -113,6 +114,9 @@ class Plan:
         )
 
     def _complaints(self, check: Check, outcome: Outcome) -> list[tuple[int, str]]:
+        if check.place and check.place.sheet == SCENARIOS.title:
+            # The cell is that of whichever scenario this plan was first made for.
+            check = replace(check, place=replace(check.place, spot=None))
         failing = np.flatnonzero(self._of(outcome, [check.holds])[0] == 0)
         details = self._of(outcome, check.details)[:, failing].T.tolist()
         return [

@@ -44,6 +44,7 @@ def best_columns(meanings: Sequence[Meaning | None]) -> dict[str, list[int]]:
 def find_layout(table: Table, options: ReadOptions, has_values: Callable[[int], bool]) -> Layout:
     filled = [has_values(column) for column in range(len(table.labels))]
     meanings = [_meaning(table, column) if filled[column] else None for column in range(len(filled))]
+    _refuse_overhang(table, filled)
     stated = _stated_columns(table, options)
     best = best_columns([None if column in stated.values() else m for column, m in enumerate(meanings)])
     best |= {name: [] if column is None else [column] for name, column in stated.items()}
@@ -78,6 +79,17 @@ def find_layout(table: Table, options: ReadOptions, has_values: Callable[[int], 
                 column
             )
     return Layout(dates, site, site_name, found.get("note"), variables, doubts)
+
+
+def _refuse_overhang(table: Table, filled: Sequence[bool]) -> None:
+    """Three columns pasted under two headers would be read one place off."""
+    beyond = max((column for column, label in enumerate(table.labels) if label), default=-1) + 1
+    if beyond < len(filled) and filled[beyond] and is_numeric(table, beyond):
+        raise fault(
+            table.place_of(0, beyond),
+            "this column has numbers but no header. Check that each header stands over its own values, "
+            "and give this one a header too.",
+        )
 
 
 def _meaning(table: Table, column: int) -> Meaning | None:

@@ -50,7 +50,7 @@ _DAYS_PER_UNIT = {
 
 
 def read_trapping(source: Path | Grid, options: ReadOptions) -> pl.DataFrame:
-    """`day`, `caught` and `place`, from the first two columns unless the header says otherwise."""
+    """`day` and `caught`, the first two columns unless the header says otherwise; any others; `place`."""
     table = _only_table(source, options, _trapping_meaning, ("trapping", "piegeage"), header_optional=True)
     columns = [c for c, label in enumerate(table.labels) if label or holds_values(table, c)]
     meanings = [_trapping_meaning(label) for label in table.labels]
@@ -66,7 +66,17 @@ def read_trapping(source: Path | Grid, options: ReadOptions) -> pl.DataFrame:
         f"{table.place_of(row, columns[1])}: the number caught is missing. Type it, or delete the row."
         for row in np.flatnonzero(np.isnan(caught)).tolist()
     )
-    return pl.DataFrame([pl.Series("day", day), pl.Series("caught", caught), _places(table)])
+    further = {
+        fold(table.labels[c]): c
+        for c in range(len(table.labels))
+        if c not in columns[:2] and holds_values(table, c)
+    }
+    texts = [
+        read_texts(table, c).alias(name)
+        for name, c in further.items()
+        if name not in ("", "day", "caught", "place")
+    ]
+    return pl.DataFrame([pl.Series("day", day), pl.Series("caught", caught), *texts, _places(table)])
 
 
 def read_observations(source: Path | Grid, options: ReadOptions) -> pl.DataFrame:

@@ -16,9 +16,9 @@ _TOP = 3
 _OK, _STALE, _STOP, _WARNING = "ok", "RUN AGAIN", "STOP", "warning"
 _ALL_WELL = "Up to date: every check holds."
 _VERDICTS = {
-    _STALE: "RUN AGAIN: the formulas cannot follow this change. No longer true: ",
-    _STOP: "STOP: do not use these numbers. No longer true: ",
-    _WARNING: "Warning. Not true: ",
+    _STALE: "RUN AGAIN: the formulas cannot follow this change. This check fails: ",
+    _STOP: "STOP: do not use these numbers. This check fails: ",
+    _WARNING: "Warning. This check fails: ",
 }
 
 

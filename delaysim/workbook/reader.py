@@ -189,10 +189,13 @@ class _Reading:
                 self.problems.add(
                     grid.place(top, at), f'the column "{name}" would be ignored. Did you mean "{meant}"?'
                 )
-            elif not all(isinstance(value, str) for value in values):
+            elif not fold(name).startswith(("note", "comment", "remar")):
+                read = ", ".join(each.name for each in sheet.fields if each.name not in names)
+                others = (
+                    f" It does read: {read}." if len(read) < 80 and read else suggestion(name, known.values())
+                )
                 self.notes.append(
-                    f"{grid.place(top, at)}: "
-                    f"the model does not read this column.{suggestion(name, known.values())}"
+                    f'{grid.place(top, at)}: the model does not read the column "{name}".{others}'
                 )
         return names
 

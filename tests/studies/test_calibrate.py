@@ -41,6 +41,16 @@ def test_a_run_scores_levels(template, tmp_path):
     )
 
 
+def test_counts_that_are_pooled_are_named(template, tmp_path):
+    counts = [
+        {"date": date(2003, 5, 5), "site": name, "variety": name, "larva.N": 1} for name in ("north", "south")
+    ]
+    notes = " ".join(
+        delaysim.run(edited(template("cohort"), tmp_path / "two.xlsx", Observations=counts)).notes
+    )
+    assert "north, south are pooled" in notes and 'the column "variety" is not read' in notes
+
+
 def test_catches_run_from_each_traps_last_visit(template, tmp_path):
     expected = reference("delay")
     so_far, counts = expected["ds2.out"].cum_sum(), []

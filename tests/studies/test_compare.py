@@ -162,9 +162,39 @@ def test_the_site_in_settings_does_not_narrow_a_comparison(template, tmp_path):
 def test_a_scenario_changes_the_rows_of_a_trapping_file(template):
     options = {"trapping": REFERENCE / "trapping.txt"}
     daily = delaysim.run(template("voles"), scenario="spring trapping", **options).daily
-    assert daily.filter(pl.col("trapped") > 0)["day"].to_list() == [15, 45, 120]
+    assert daily.filter(pl.col("trapped") > 0)["day"].to_list() == [15, 45, 120, 240, 300]
     row = delaysim.compare(template("voles"), **options).table.filter(scenario="spring trapping")
     assert row["with_trapping.final"][0] == pytest.approx(daily["with_trapping"][-1])
+
+
+def test_plans_in_a_file_stay_apart_from_each_other_and_from_other_scenarios(template, tmp_path):
+    scenarios = [
+        {"scenario": "A"},
+        {"scenario": "B"},
+        {"scenario": "C", "trapping1.day": 9, "trapping1.caught": 4},
+    ]
+    path, plans = (
+        edited(template("voles"), tmp_path / "plans.xlsx", Scenarios=scenarios),
+        tmp_path / "plans.csv",
+    )
+    plans.write_text("day,caught,Scenario,year\n5,1,A,\n6,10,B,2\n7,100,B,\n")
+    table = delaysim.compare(path, set={"years": 2}, trapping=plans, measures=["trapped.total"]).table
+    assert table.select("scenario", "trapped.total").rows() == [
+        ("baseline", 0),
+        ("A", 2),
+        ("B", 210),
+        ("C", 8),
+    ]
+    result = delaysim.run(path, trapping=plans, scenario="C").write(tmp_path / "C.xlsx")
+    assert delaysim.run(result).daily["trapped"].sum() == 4
+    assert any('already includes the scenario "C"' in note for note in delaysim.compare(result).notes)
+
+
+def test_a_season_of_several_years_is_warned_of(template):
+    study = delaysim.compare(
+        template("slugs"), set={"start": "1996-01-01", "end": "2005-12-31"}, each_year=True
+    )
+    assert any("each row spans several years" in note for note in study.notes)
 
 
 def test_an_unknown_measure_gets_the_nearest(template):

@@ -235,7 +235,7 @@ def small_result(template, tmp_path_factory):
     )
 
 
-STOP = "STOP: do not use these numbers. No longer true: "
+STOP = "STOP: do not use these numbers. This check fails: "
 BANNERS = [
     (("Stages", "larva", "H"), 4, "RUN AGAIN"),
     (("Cohorts", 2, "number"), 5, "RUN AGAIN"),

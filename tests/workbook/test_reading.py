@@ -130,8 +130,9 @@ def test_check_lists_every_problem_at_once(template, tmp_path):
             {"Stages": [{"stage": "larva", "H": 1, "curve": "fixed", "days": 3}] * 2},
             '"larva" has two rows',
         ),
+        ({("Weather", 1, ""): 12.5}, {}, "has numbers but no header"),
         ({}, {"Weather": []}, "there is no weather"),
-        ({}, {"Observations": [{"date": date(2003, 5, 1), "larva.ot": 3}]}, 'Did you mean "larva.out"'),
+        ({}, {"Observations": [{"date": date(2003, 5, 1), "larva.ot": 3}]}, 'such as "larva.out"'),
         ({}, {"Observations": [{"date": date(2003, 5, 1), "larva.out": "many"}]}, '"many" is not a number'),
     ],
 )

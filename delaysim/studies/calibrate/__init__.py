@@ -44,7 +44,7 @@ _HEADINGS = [
 
 def calibrate(project: Project, fit: Sequence[str], seed: int) -> Study:
     model = declare_for_any_dates(project.answers, project.weather)
-    notes: list[str] = []
+    notes = list(project.answers.notes)
     columns = observed_columns(model)
     factors, low, high = _factors(model, fit)
     evidence = Evidence.of(stretches(project, model, notes), columns, project.answers)

@@ -13,7 +13,7 @@ from delaysim.inputs.answers import Answers, Row
 from delaysim.inputs.common import OBSERVATIONS
 from delaysim.inputs.variations import dates_in_year, season
 from delaysim.models.builder import Builder, Period, check_length
-from delaysim.models.observations import visits
+from delaysim.models.observations import pooled_sites, visits
 from delaysim.project import Project, needed_weather, run_days
 from delaysim.studies.plan import Season
 from delaysim.studies.trials import Indices, Trials
@@ -36,6 +36,7 @@ def stretches(project: Project, model: Builder, notes: list[str]) -> list[Stretc
     if weather is None:
         return [Stretch(None, Season(model.period.days, None, {}), {}, rows)]
     sites = list(dict.fromkeys(row["site"] for row in rows)) if weather.sites else [None]
+    notes += [] if weather.sites else pooled_sites(rows)
     found = []
     for site in sites:
         record = weather.record(site or answers.settings["site"], needed_weather(model))
