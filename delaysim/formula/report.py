@@ -8,7 +8,7 @@ from delaysim.formula.tree import Expr
 
 SUMMARY, CHART_DATA, FIT = "Summary", "Chart data", "Fit"
 
-Style = Literal["general", "count", "rate", "tenths", "whole", "percent", "delay", "date", "text"]
+Style = Literal["general", "count", "rate", "ratio", "tenths", "whole", "percent", "delay", "date", "text"]
 Content = Expr | str | float | date | None
 
 

@@ -50,23 +50,30 @@ def spell(expr: Expr, leaf: Callable[[Expr], str], gap: str = "") -> str:
     return operand(expr, COMPARISON)
 
 
-def in_symbols(expr: Expr, is_daily: Callable[[str], bool]) -> str:
-    """The equation for a person to read."""
+def in_symbols(expr: Expr, is_daily: Callable[[str], bool], beside: str = "") -> str:
+    """The equation for a person to read. Names lose what they have in common with the name `beside`."""
+
+    def short(name: str) -> str:
+        prefix = beside
+        while prefix := prefix.rpartition(".")[0]:
+            if name.startswith(f"{prefix}."):
+                return name.removeprefix(f"{prefix}.")
+        return name.replace("weather:", "Weather!")
 
     def leaf(node: Expr) -> str:
         match node:
             case Prev(name) if is_daily(name):
-                return f"prev({name})"
+                return f"prev({short(name)})"
             case Ref(name) | Prev(name):
-                return name
+                return short(name)
             case Span(cells):
                 return " … ".join(dict.fromkeys(map(leaf, (cells[0], cells[-1]))))
             case Over("LAST", Ref(name)):
-                return f"{name} on the last day"
+                return f"{short(name)} on the last day"
             case Over(function, daily):
-                return f"{function} over days({in_symbols(daily, is_daily)})"
+                return f"{function} over days({in_symbols(daily, is_daily, beside)})"
             case At(column, day):
-                return f"{column.name} on day ({in_symbols(day, is_daily)})"
+                return f"{short(column.name)} on day ({in_symbols(day, is_daily, beside)})"
         raise TypeError(node)
 
     return spell(expr, leaf, gap=" ")

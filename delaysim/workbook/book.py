@@ -21,10 +21,11 @@ Worksheet = Any  # XlsxWriter has no types
 LONGEST_FORMULA = 8192
 INK, GREY, AMBER, FAINT = "#1F3864", "#E7E6E6", "#B45F06", "#595959"
 
-# Only "delay", which is never negative, has a condition: under one, LibreOffice drops a minus sign.
+# Under a condition LibreOffice drops a minus sign. A delay has none, and a ratio spells its own out.
 _NUMBER_FORMATS: dict[Style, str] = {
     "count": "#,##0.00",
     "rate": "0.0000",
+    "ratio": "[>=100000]0.000E+00;[<0]-0.000E+00;0.0000",
     "tenths": "0.0",
     "whole": "0",
     "percent": "0.0%",

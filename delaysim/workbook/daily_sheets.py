@@ -1,6 +1,5 @@
 """The sheets with a row per day and a column per quantity."""
 
-import re
 from html import escape
 from itertools import groupby
 
@@ -78,7 +77,7 @@ def _headers(cells: Computed, sheet: Worksheet, columns: list[Column]) -> None:
         sheet.set_column(index, index, width, None, outline)
         is_new = index == 0 or column.block != columns[index - 1].block
         book.put(sheet, _BLOCK, index, column.block if is_new else None, "block", left=int(is_new))
-        equation = _short_equation(cells.run.model, column)
+        equation = "= " + in_symbols(column.formula, cells.run.model.is_daily, beside=column.name)
         if lines_needed(equation, width * _SMALL_PRINT) > _EQUATION_LINES:
             equation = "See the sheet Equations"
         for row, text in ((_MEANING, column.meaning), (_EQUATION, equation)):
@@ -88,15 +87,6 @@ def _headers(cells: Computed, sheet: Worksheet, columns: list[Column]) -> None:
     sheet.freeze_panes(FIRST_DAY_ROW, 2 if "date" in cells.run.columns else 1)
     sheet.repeat_rows(_BLOCK, _UNIT)
     sheet.fit_to_pages(len(columns) // 16 + 1, 0)
-
-
-def _short_equation(model: Model, column: Column) -> str:
-    """Names lose what they have in common with the column's own."""
-    text = in_symbols(column.formula, model.is_daily)
-    prefix = column.name
-    while prefix := prefix.rpartition(".")[0]:
-        text = text.replace(f"({prefix}.", "(").replace(f" {prefix}.", " ").removeprefix(f"{prefix}.")
-    return "= " + re.sub(r"\bweather:", "Weather!", text)
 
 
 def _column(cells: Computed, sheet: Worksheet, index: int, column: Column) -> None:

@@ -92,7 +92,7 @@ def write_derived(cells: Computed) -> None:
         book.put(sheet, line, 0, name, "words")
         cells.put(sheet, line, 1, value.formula, "cell", value.style)
         for column, text in enumerate(
-            (value.unit, value.meaning, in_symbols(value.formula, model.is_daily)), 2
+            (value.unit, value.meaning, in_symbols(value.formula, model.is_daily, name)), 2
         ):
             book.put(sheet, line, column, text, "words", indent=1, align="left")
 

@@ -25,7 +25,8 @@ def read(reader, folder, text, **settings):
     ],
 )
 def test_trapping(tmp_path, text):
-    assert read(read_trapping, tmp_path, text) == {"day": [2, 45], "caught": [30, 24]}
+    notes = {"note": ["wet", None]} if "note" in text else {}
+    assert read(read_trapping, tmp_path, text) == {"day": [2, 45], "caught": [30, 24], **notes}
 
 
 def test_rows_know_their_place(tmp_path):

@@ -278,7 +278,7 @@ def test_a_number_of_any_size_is_shown_with_its_sign_and_fits(recalculator, tmp_
     numbers = [-(10.0**power) / 3 for power in (1, 2, 5, 6, 8, 9, 40)]
     with new_book(tmp_path / "shown.xlsx") as book:
         sheet = book.sheet("Shown")
-        for column, style in enumerate(("general", "count", "rate")):
+        for column, style in enumerate(("general", "count", "rate", "ratio")):
             for row, number in enumerate(numbers):
                 book.put(sheet, row, column, number, style=style)
     (path,) = recalculator.save_as(

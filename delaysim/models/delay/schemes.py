@@ -55,7 +55,11 @@ class Ds2(Scheme):
         room = (1 - D) * prev(self.DEL)
         # The paper's equation 1. As 1 - AA - ..., it cancels after a cold day and invents individuals.
         self.BB = self.column(
-            "BB", "", "Share of a substage's flow that carries on", (room - self.H) / self.DEL
+            "BB",
+            "",
+            "Share of a substage's flow that carries on",
+            (room - self.H) / self.DEL,
+            style="ratio",
         )
         self.H_limit = self.column("H_limit", "", "The largest H that this day allows", room, style="delay")
         self._refuse_large_H()

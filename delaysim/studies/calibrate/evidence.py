@@ -40,9 +40,9 @@ def stretches(project: Project, model: Builder, notes: list[str]) -> list[Stretc
     found = []
     for site in sites:
         record = weather.record(site or answers.settings["site"], needed_weather(model))
-        own = [row for row in rows if not weather.sites or row["site"] == site]
+        own = [(row["date"], row) for row in rows if not weather.sites or row["site"] == site]
         for start, end, dates in _seasons(answers, record):
-            if within := [row for row in own if start <= row["date"] <= end]:
+            if within := [row for day, row in own if start <= day <= end]:
                 try:
                     check_length(days := (end - start).days + 1, answers.settings)
                     found.append(
@@ -122,19 +122,21 @@ class Evidence:
         for (plan, rows, seasons), outcome in trials.run(
             values, [each.season for each in self.stretches], dates
         ):
-            curves = np.where(plan.refused(outcome), np.nan, outcome.columns)
-            for index in np.unique(seasons).tolist():
-                runs, counts = seasons == index, slice(*bounds[index : index + 2])
-                simulated[rows[runs], counts] = self.read_off(curves[..., runs], counts).T
+            # Each run, paired with each count of its season.
+            sizes = np.diff(bounds)[seasons]
+            run = np.repeat(np.arange(len(rows)), sizes)
+            count = np.arange(len(run)) + np.repeat(bounds[seasons] - (np.cumsum(sizes) - sizes), sizes)
+            shown = self._read_off(outcome.columns, count, run)
+            simulated[rows[run], count] = np.where(plan.refused(outcome)[run], np.nan, shown)
         return self.scaled(simulated)
 
-    def read_off(self, curves: Floats, counts: slice | Indices) -> Floats:
-        """What traps or counts would show of `curves`, which are days x columns x runs."""
-        day, since, column = self.day[counts], self.since[counts], self.column[counts]
+    def _read_off(self, curves: Floats, count: Indices, run: Indices) -> Floats:
+        """What a count or a trap would show of `curves`, which are days x columns x runs."""
+        day, since, column = self.day[count], self.since[count], self.column[count]
         if not self.is_catch:
-            return np.asarray(curves[day - 1, column])
-        so_far = np.cumsum(np.concatenate([np.zeros_like(curves[:1]), curves]), axis=0)
-        return np.asarray(so_far[day, column] - so_far[since, column])
+            return np.asarray(curves[day - 1, column, run])
+        so_far = np.cumsum(curves, axis=0)
+        return np.asarray(so_far[day - 1, column, run] - np.where(since, so_far[since - 1, column, run], 0))
 
     def scaled(self, simulated: Floats) -> Floats:
         """Traps measure timing, not abundance: each season's catches are scaled to its own total."""

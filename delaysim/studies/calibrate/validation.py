@@ -1,6 +1,7 @@
 """How well a season is predicted from the others: by the model, by the calendar, and by degree-days."""
 
 from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 
@@ -30,12 +31,13 @@ def validate(problem: Problem, best: Floats, notes: list[str]) -> Table | None:
         left_out = fold_of[evidence.stretch] == fold
         modelled[left_out] = problem.predict(problem.finished(best, ~left_out))[0, left_out]
 
+    from_others = partial(_from_others, evidence, _observed_curves(evidence), fold_of)
     predictions = {
         "the model": modelled,
-        "the mean curve by calendar date": _from_others(evidence, fold_of, _calendar),
+        "the mean curve by calendar date": from_others(_calendar),
     }
     if all(_temperature(each) is not None for each in evidence.stretches):
-        by_base = {base: _from_others(evidence, fold_of, _degree_days(base)) for base in _BASES}
+        by_base = {base: from_others(_degree_days(base)) for base in _BASES}
         base = min(by_base, key=lambda each: _rmse(by_base[each] - evidence.observed))
         predictions[f"the mean curve by degree-days above {base} °C"] = by_base[base]
 
@@ -98,28 +100,35 @@ def _share_caught(evidence: Evidence, counts: Indices, catches: Floats, days: in
     return np.asarray(so_far / so_far[-1] if so_far[-1] > 0 else so_far * np.nan)
 
 
-def _from_others(evidence: Evidence, fold_of: Indices, clock: Callable[[Stretch], Floats]) -> Floats:
+def _observed_curves(evidence: Evidence) -> list[tuple[int, int, Floats]]:
+    """Each with its stretch and its column. A season in which nothing was caught has none."""
+    curves = []
+    for group in np.unique(evidence.group).tolist():
+        counts = np.flatnonzero(evidence.group == group)
+        stretch, column = int(evidence.stretch[counts[0]]), int(evidence.column[counts[0]])
+        curves.append(
+            (stretch, column, _observed_curve(evidence, counts, evidence.stretches[stretch].season.days))
+        )
+    return [each for each in curves if np.isfinite(each[2][-1])]
+
+
+def _from_others(
+    evidence: Evidence,
+    curves: list[tuple[int, int, Floats]],
+    fold_of: Indices,
+    clock: Callable[[Stretch], Floats],
+) -> Floats:
     """The mean of what the other seasons showed at the same reading of `clock`."""
     clocks = [clock(each) for each in evidence.stretches]
-    predicted = np.zeros(len(evidence.observed))
-    for at in range(len(evidence.columns)):
-        counts = {
-            index: found
-            for index in range(len(clocks))
-            if len(found := np.flatnonzero((evidence.stretch == index) & (evidence.column == at)))
-        }
-        curves = {
-            index: _observed_curve(evidence, own, len(clocks[index]) - 1) for index, own in counts.items()
-        }
-        for index, own in counts.items():
-            others = [
-                np.interp(clocks[index], clocks[other], curve)
-                for other, curve in curves.items()
-                if fold_of[other] != fold_of[index] and np.isfinite(curve[-1])
-            ]
-            mean = np.mean(others, axis=0) if others else np.zeros_like(clocks[index])
-            predicted[own] = mean[evidence.day[own]] - (mean[evidence.since[own]] if evidence.is_catch else 0)
-    return np.asarray(evidence.scaled(predicted[None])[0])
+    offsets = np.cumsum([0, *map(len, clocks)])[evidence.stretch]
+    now, before = np.concatenate(clocks)[offsets + np.array([evidence.day, evidence.since])]
+    total, others = np.zeros((2, len(now)))
+    for stretch, column, curve in curves:
+        applies = (evidence.column == column) & (fold_of[evidence.stretch] != fold_of[stretch])
+        shown = np.interp(now, clocks[stretch], curve)
+        total += applies * (shown - np.interp(before, clocks[stretch], curve) if evidence.is_catch else shown)
+        others += applies
+    return np.asarray(evidence.scaled((total / np.maximum(others, 1))[None])[0])
 
 
 def _rmse(errors: Floats) -> float:
