@@ -119,7 +119,7 @@ def test_choosing_the_sheet(tmp_path):
         (b"", "it is empty"),
         (b"PK\x03\x04 cut short", "damaged or incomplete"),
         (b"PAR1 cut short", "damaged or incomplete"),
-        (gzip.compress(CLEAN_TEXT.encode())[:-12], "damaged or incomplete"),
+        (gzip.compress(CLEAN_TEXT.encode(), mtime=0)[:-12], "damaged or incomplete"),
         (b"\xd0\xcf\x11\xe0" + "EncryptedPackage".encode("utf-16-le"), "protected by a password"),
         ("date;site\n2024-01-01;Москва".encode("cp1251"), "line 2: the code page is not known"),
         (b"<!DOCTYPE html><p>Not found", "not a table"),

@@ -57,7 +57,7 @@ class Ds2(Scheme):
         self.BB = self.column(
             "BB",
             "",
-            "Share of a substage's flow that carries on",
+            "Factor on a substage's own flow",
             (room - self.H) / self.DEL,
             style="ratio",
         )
