@@ -5,7 +5,7 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any
 
-import xlrd  # type: ignore[import-untyped, unused-ignore]
+import xlrd
 
 from delaysim.tables.grid import EPOCH_1900, EPOCH_1904, Cell, Grid, Unreadable
 

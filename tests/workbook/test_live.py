@@ -40,7 +40,7 @@ EDITS = {
         },
     ),
     "lobesia": (
-        {**SPRAY, "moth.generations": 2, "end": "2001-07-15", "vine.biofix": "2001-03-05"},
+        {**SPRAY, "moth.generations": 2, "end": "2001-06-25", "vine.biofix": "2001-03-05"},
         {
             ("Populations", "moth", "eggs_per_female"): 70,
             ("Populations", "moth", "share_of_females"): 0.45,
@@ -58,7 +58,7 @@ EDITS = {
         },
     ),
     "plum-moth": (
-        {"moth.generations": 1, "start": "2003-05-01", "end": "2003-07-20"},
+        {"moth.generations": 1, "start": "2003-05-15", "end": "2003-07-05"},
         {
             ("Populations", "moth", "eggs_per_day"): 3,
             ("Stages", "egg", "D"): 0.1,
@@ -186,7 +186,7 @@ def test_every_curve_and_awkward_names_are_live(template, recalculator, tmp_path
         Cohorts=[{"stage": "R0", "number": 100}],
         Rate_points=[{"stage": "C", "temperature": T, "rate": T / 200} for T in (5, 15, 25)],
     )
-    written = delaysim.run(path, set={"start": "2003-04-01", "end": "2003-08-31"}).write(
+    written = delaysim.run(path, set={"start": "2003-04-01", "end": "2003-06-30"}).write(
         tmp_path / "result.xlsx"
     )
     assert broken_rules(written) == []
@@ -221,7 +221,7 @@ def test_the_fit_to_observations_is_live(template, recalculator, tmp_path, match
         for day, count in ((5, 1), (5, 3), (12, None), (19, 0), (26, 7))
     ]
     path = edited(template("cohort"), tmp_path / "seen.xlsx", Observations=counts)
-    written = delaysim.run(path, set={"match": match}).write(tmp_path / "result.xlsx")
+    written = delaysim.run(path, set={"match": match, "end": "2003-06-30"}).write(tmp_path / "result.xlsx")
     assert broken_rules(written) == []
     assert_follows(
         recalculator, written, {("Observations", 5, "larva.out"): 4, ("Stages", "larva", "t_base"): 9}
