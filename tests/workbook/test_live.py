@@ -12,6 +12,7 @@ from editing import edited
 from excel_rules import broken_rules
 from spreadsheet import OFFICE, differences, stored
 
+LARGE = ("plum-moth", "copepods", "food-web")
 COMPUTED = ("Summary", "Daily", "Derived", "Chart data", "Fit", "Checks")
 SPRAY = {
     "treatment1.date": "2001-04-28",
@@ -140,7 +141,10 @@ def test_the_recalculator_really_recalculates(recalculator, tmp_path):
     ]
 
 
-@pytest.mark.parametrize("example", delaysim.examples())
+@pytest.mark.parametrize(
+    "example",
+    [pytest.param(name, marks=[pytest.mark.large] if name in LARGE else []) for name in delaysim.examples()],
+)
 def test_an_example_recalculates_to_its_stored_values_within_excels_rules(
     template, recalculator, tmp_path, example
 ):
