@@ -1,6 +1,6 @@
 """Faults in what the user gave us: where each one is, and what to do about it."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from difflib import get_close_matches
@@ -64,3 +64,7 @@ def suggestion(word: str, known: Iterable[str]) -> str:
     """A sentence to append to a complaint about `word`, or nothing when no name is near."""
     match = nearest(word, known)
     return f' Did you mean "{match}"?' if match else ""
+
+
+def not_one_of(word: str, known: Sequence[str]) -> str:
+    return f'"{word}" is not one of: {", ".join(known)}.{suggestion(word, known)}'

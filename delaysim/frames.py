@@ -1,7 +1,6 @@
 """Tables as typed Polars frames, and the choice of file format by a name's ending."""
 
 from collections.abc import Callable, Sequence
-from datetime import date
 from pathlib import Path
 from typing import Any
 
@@ -9,7 +8,7 @@ import numpy as np
 import polars as pl
 
 from delaysim.errors import Place, fault
-from delaysim.formula.dates import to_serial
+from delaysim.formula.dates import POLARS_DAY_ZERO
 from delaysim.formula.report import Heading, Style, Table
 from delaysim.tables.output import check_target, safe_output, write_frame
 
@@ -24,7 +23,7 @@ def typed_series(name: str, values: Any, style: Style) -> pl.Series:
         values = [None if isinstance(each, str) else each for each in values]
     series = pl.Series(name, np.asarray(values, dtype=float), nan_to_null=True)
     if style == "date":
-        return (series.cast(pl.Int32) - int(to_serial(date(1970, 1, 1)))).cast(pl.Date)
+        return (series.cast(pl.Int32) - POLARS_DAY_ZERO).cast(pl.Date)
     return series.cast(pl.Int64) if style == "whole" else series
 
 
@@ -37,12 +36,10 @@ def as_frame(table: Table) -> pl.DataFrame:
     )
 
 
-def check_output(
-    target: Path, inputs: Sequence[Path], force: bool = True, endings: Sequence[str] = ENDINGS
-) -> None:
+def check_output(target: Path, inputs: Sequence[Path], endings: Sequence[str] = ENDINGS) -> None:
     if target.suffix.lower() not in endings:
         raise fault(Place(str(target)), f"the name must end in {' or '.join(endings)}.")
-    check_target(target, inputs, force)
+    check_target(target, inputs, force=True)  # edits are judged when the content is known
 
 
 def write_output(

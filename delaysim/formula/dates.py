@@ -3,6 +3,7 @@
 from datetime import date
 
 _DAY_ZERO = date(1899, 12, 30).toordinal()
+POLARS_DAY_ZERO = date(1970, 1, 1).toordinal() - _DAY_ZERO
 
 
 def to_serial(day: date) -> float:

@@ -68,9 +68,7 @@ def parse(text: str, known: Collection[str], resolve: Callable[[str], Expr] = Re
         try:
             expr = builder.build(_syntax(text, decimal_comma=True))
         except FormulaError as french:
-            raise (
-                english if "," not in text or _parses(text, False) or not _parses(text, True) else french
-            ) from None
+            raise (english if _parses(text, False) or not _parses(text, True) else french) from None
     if doubt := _THOUSANDS_OR_DECIMALS.search(text):
         whole, decimal = doubt[0].replace(",", ""), doubt[0].replace(",", ".")
         raise FormulaError(doubt.start(), f"{doubt[0]} can be read two ways. Write {whole} or {decimal}.")

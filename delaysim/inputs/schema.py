@@ -7,7 +7,7 @@ from datetime import date
 from functools import cached_property, partial
 from typing import Literal
 
-from delaysim.errors import suggestion
+from delaysim.errors import not_one_of
 from delaysim.tables.grid import Cell, Unreadable
 from delaysim.tables.values import fold, to_date, to_number, to_text
 
@@ -63,7 +63,7 @@ class Field:
         if self.is_numeric:
             return self._number(cell)
         if isinstance(cell, Unreadable) and self.kind == "text":
-            return cell.formula or cell.error
+            return cell.text or None
         text = to_text(cell)
         if text and self.kind == "choice":
             return self._choice(text)
@@ -99,7 +99,7 @@ class Field:
         for choice in self.choices:
             if fold(choice) == fold(text):
                 return choice
-        raise ValueError(f'"{text}" is not one of: {self.allowed}.{suggestion(text, self.choices)}')
+        raise ValueError(not_one_of(text, self.choices))
 
 
 @dataclass(frozen=True, eq=False)

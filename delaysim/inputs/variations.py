@@ -4,7 +4,7 @@ from collections.abc import Collection
 from dataclasses import replace
 from datetime import date, timedelta
 
-from delaysim.errors import Place, fault, suggestion
+from delaysim.errors import InputError, Place, fault, suggestion
 from delaysim.inputs.answers import Answers, Entry, Row
 from delaysim.inputs.common import SCENARIOS
 from delaysim.tables.values import to_text
@@ -34,18 +34,23 @@ def scenarios(answers: Answers) -> dict[str, Row]:
 def scenario_named(answers: Answers, name: str, place: Place) -> Row:
     rows = scenarios(answers)
     if name not in rows:
-        raise fault(
-            place,
-            f'the sheet Scenarios has no "{name}". Use one of: '
-            f"{', '.join(list(rows)[:20])}.{suggestion(name, rows)}",
-        )
+        raise _no_scenario(name, rows, place)
     return rows[name]
+
+
+def _no_scenario(name: str, known: Collection[str], place: Place) -> InputError:
+    listed = ", ".join(list(known)[:20])
+    return fault(
+        place, f'the sheet Scenarios has no "{name}". Use one of: {listed}.{suggestion(name, known)}'
+    )
 
 
 def check_waiting_rows(answers: Answers) -> None:
     """A row that waits for a scenario that does not exist would never be used."""
+    known = scenarios(answers)
     for row in _waiting_rows(answers):
-        scenario_named(answers, row["scenario"], row.place_of("scenario"))
+        if row["scenario"] not in known:
+            raise _no_scenario(row["scenario"], known, row.place_of("scenario"))
 
 
 def _waiting_rows(answers: Answers) -> list[Row]:

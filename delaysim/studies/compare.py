@@ -8,6 +8,7 @@ import polars as pl
 from delaysim.errors import InputError, Place, fault
 from delaysim.formula.report import Heading
 from delaysim.frames import typed_series
+from delaysim.models.builder import Builder
 from delaysim.project import Project, needed_weather
 from delaysim.studies.cases import Cases, Label, Variant, jobs
 from delaysim.studies.compare_report import write_comparison
@@ -47,8 +48,20 @@ def compare(project: Project, each_year: bool, measures: Sequence[str], schedule
     )
     table = _in_order(pl.concat(parts), cases, project)
 
-    remarks = [project.weather.describe(needed_weather(plan.model))] if project.weather else []
-    remarks += [*project.answers.notes, *plan.model.notes]
+    if table["reason"].null_count() == 0 and table["reason"].n_unique() == 1:
+        raise InputError(table["reason"][0])
+    remarks = _remarks(project, plan.model, cases, table)
+    return Study(
+        table,
+        remarks,
+        project.files,
+        partial(write_comparison, project, each_year, plan.measures, table, remarks),
+    )
+
+
+def _remarks(project: Project, model: Builder, cases: Cases, table: pl.DataFrame) -> list[str]:
+    remarks = [project.weather.describe(needed_weather(model))] if project.weather else []
+    remarks += [*project.answers.notes, *model.notes]
     settings = project.answers.settings
     if applied := settings["applied_scenario"]:
         remarks.append(
@@ -56,7 +69,7 @@ def compare(project: Project, each_year: bool, measures: Sequence[str], schedule
             "Compare from its template instead."
         )
     if (
-        each_year
+        cases.each_year
         and settings["start"]
         and settings["end"]
         and (days := (settings["end"] - settings["start"]).days + 1) > 366
@@ -74,14 +87,7 @@ def compare(project: Project, each_year: bool, measures: Sequence[str], schedule
         )
     if noted := table.height - table["note"].null_count():
         remarks.append(f"{noted:,} runs have a note. The first: {table['note'].drop_nulls()[0]}")
-    if failed == table.height and table["reason"].n_unique() == 1:
-        raise InputError(table["reason"][0])
-    return Study(
-        table,
-        remarks,
-        project.files,
-        partial(write_comparison, project, each_year, plan.measures, table, remarks),
-    )
+    return remarks
 
 
 def _rows(

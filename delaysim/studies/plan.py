@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from datetime import date
 
 import numpy as np
+from numpy.typing import NDArray
 
 from delaysim.engine.batch import Batchable, Job, Outcome
 from delaysim.engine.program import Floats
@@ -84,7 +85,7 @@ class Plan:
         which = np.arange(len(seasons)) if season_of is None else np.asarray(season_of)
         return Job(self._batchable, days, inputs, series, which)
 
-    def refused(self, outcome: Outcome) -> "np.ndarray[tuple[int], np.dtype[np.bool_]]":
+    def refused(self, outcome: Outcome) -> NDArray[np.bool_]:
         holds = self._of(outcome, [each.holds for each in self.checks if each.severity == "refuse"])
         return np.asarray(
             (holds == 0).any(axis=0)

@@ -173,18 +173,11 @@ def _table(lines: list[list[Content]]) -> Table:
 
 
 def _charts(part: Table) -> list[Chart]:
-    def bars(title: str, unit: str, columns: dict[str, str], kind: str) -> Chart:
-        series = [Series(label, part.column("input"), part.column(name)) for name, label in columns.items()]
-        return Chart(
-            f"{part.title}: {title}", "", unit, series, "tornado" if kind == "tornado" else "paired bars"
-        )
+    def bars(columns: dict[str, str]) -> list[Series]:
+        return [Series(label, part.column("input"), part.column(name)) for name, label in columns.items()]
 
+    changes = bars({"change_at_low": "input low", "change_at_high": "input high"})
     return [
-        bars(
-            "one input at a time",
-            "change in the measure",
-            {"change_at_low": "input low", "change_at_high": "input high"},
-            "tornado",
-        ),
-        bars("Sobol indices", "share of the variance", _INDICES, "paired"),
+        Chart(f"{part.title}: one input at a time", "", "change in the measure", changes, "tornado"),
+        Chart(f"{part.title}: Sobol indices", "", "share of the variance", bars(_INDICES), "paired bars"),
     ]

@@ -16,6 +16,11 @@ class Unreadable:
     formula: str | None = None
     error: str | None = None
 
+    @property
+    def text(self) -> str:
+        """What to keep of it where a cell is only words."""
+        return self.formula or self.error or ""
+
 
 Cell = str | float | bool | date | datetime | time | Unreadable | None
 

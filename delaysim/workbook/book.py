@@ -111,7 +111,7 @@ class Book:
         **more: Any,
     ) -> None:
         if isinstance(value, Unreadable):
-            value = value.formula or value.error
+            value = value.text
         if isinstance(value, datetime | time):
             value = str(value)
         size = value if isinstance(value, float) else 0

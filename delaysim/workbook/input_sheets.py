@@ -7,7 +7,7 @@ from datetime import date
 
 import polars as pl
 
-from delaysim.formula.dates import to_serial
+from delaysim.formula.dates import POLARS_DAY_ZERO
 from delaysim.inputs.answers import Answers, Row
 from delaysim.inputs.common import OBSERVATIONS, WEATHER
 from delaysim.inputs.schema import Field, Sheet
@@ -215,7 +215,7 @@ class InputSheets:
         for column, series in enumerate(weather):
             self.weather_columns[series.name] = Address(sheet.name, top + 1, column)
             is_text, is_date = series.dtype == pl.String, series.dtype == pl.Date
-            values = series.cast(pl.Int32) + to_serial(date(1970, 1, 1)) if is_date else series
+            values = series.cast(pl.Int32) + POLARS_DAY_ZERO if is_date else series
             look = book.format("plain" if series.name == "note" else "input", "date" if is_date else "text")
             write = sheet.write_string if is_text else sheet.write_number
             for line, value in enumerate(values.to_list(), top + 1):

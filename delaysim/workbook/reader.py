@@ -78,7 +78,7 @@ def read_workbook(path: Path, forms: Mapping[str, Form]) -> Contents:
 
 
 def _text(cell: Cell) -> str:
-    return (cell.formula or cell.error or "") if isinstance(cell, Unreadable) else to_text(cell)
+    return cell.text if isinstance(cell, Unreadable) else to_text(cell)
 
 
 def _label(cell: Cell) -> str:

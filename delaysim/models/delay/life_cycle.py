@@ -3,7 +3,7 @@
 import re
 from dataclasses import dataclass
 
-from delaysim.errors import Problems, fault, suggestion
+from delaysim.errors import Problems, fault, not_one_of
 from delaysim.inputs.answers import Answers, Row
 from delaysim.models.delay.form import COHORTS, INITIAL, POINTS, POPULATIONS, STAGES, TREATMENTS
 
@@ -48,9 +48,7 @@ def life_cycles(answers: Answers) -> list[LifeCycle]:
     def expect(row: Row, field: str, among: list[Row], name: str | None = None) -> None:
         names, name = [each.key for each in among], name or row[field]
         if name is not None and name not in names:
-            problems.add(
-                row.place_of(field), f'"{name}" is not one of: {", ".join(names)}.{suggestion(name, names)}'
-            )
+            problems.add(row.place_of(field), not_one_of(name, names))
 
     for stage in stages:
         expect(stage, "population", populations)

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from itertools import pairwise
 
-from delaysim.errors import suggestion
+from delaysim.errors import not_one_of
 from delaysim.formula.tree import ZERO, Expr, Ref, all_of, any_of, call, if_, max_, mod, prev, sum_of
 from delaysim.inputs.answers import Row
 from delaysim.inputs.schema import Sheet
@@ -78,10 +78,7 @@ def _check_names(m: Builder) -> None:
     for row in (row for sheet in (PREDATORS, BREEDING, DIET, OTHER_FOOD) for row in m.answers.rows(sheet)):
         for field, names in known.items():
             if row.sheet.field(field) and row[field] not in (None, *names):
-                m.problems.add(
-                    row.place_of(field),
-                    f'"{row[field]}" is not one of: {", ".join(names)}.{suggestion(row[field], names)}',
-                )
+                m.problems.add(row.place_of(field), not_one_of(row[field], names))
     m.problems.raise_any()
 
 
