@@ -68,6 +68,16 @@ def test_a_workbook_of_format_1_gives_its_frozen_results(model):
     )
 
 
+@pytest.mark.parametrize("name", ["result", "calibrate", "fit-lab"])
+def test_a_file_that_release_0739ee7_wrote_gives_its_numbers(name):
+    """Never regenerate these either."""
+    folder = ROOT / "tests/release_0739ee7"
+    result = delaysim.run(folder / f"{name}.xlsx")
+    for part in ("daily", "summary"):
+        frozen = pl.read_parquet(folder / f"{name}-{part}.parquet")
+        assert_frame_equal(getattr(result, part).select(frozen.columns), frozen, rel_tol=1e-9, abs_tol=1e-12)
+
+
 def test_the_engine_and_the_workbook_name_no_model():
     for path in [*(ROOT / "delaysim/engine").glob("*.py"), *(ROOT / "delaysim/workbook").glob("*.py")]:
         assert not re.search(
