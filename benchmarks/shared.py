@@ -8,8 +8,8 @@ import time
 import numpy as np
 import polars as pl
 
-from delaysim import catalogue
 from delaysim.inputs.common import SCENARIOS
+from delaysim.project import catalogue
 from delaysim.workbook.writer import write_template
 
 

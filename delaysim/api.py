@@ -1,30 +1,47 @@
-"""The commands as Python functions. A fault in the user's input raises `InputError`."""
+"""The commands as Python functions. A fault in the user's input raises `InputError`.
+
+Each imports what it needs when it is called, so that `delaysim --help` answers at once.
+"""
+
+from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-import polars as pl
+if TYPE_CHECKING:
+    import polars as pl
 
-from delaysim import catalogue
-from delaysim.frames import write_output
-from delaysim.inputs.answers import Entry
-from delaysim.project import PathLike, Request, load
-from delaysim.result import Result
-from delaysim.studies.study import Study
-from delaysim.workbook.writer import write_template
+    from delaysim.project.request import PathLike, Project
+    from delaysim.project.result import Result
+    from delaysim.studies.study import Study
 
-WeatherSource = PathLike | pl.DataFrame | None
-Changes = Mapping[str, Any] | None
+    WeatherSource = PathLike | pl.DataFrame | None
+    Changes = Mapping[str, Any] | None
+
+
+def _load(
+    path: PathLike, weather: WeatherSource, set: Changes, trapping: PathLike | None, **more: Any
+) -> Project:
+    from delaysim.project.loading import load
+    from delaysim.project.request import Request
+
+    return load(Request(path, weather, set, {"trapping": trapping}, **more))
 
 
 def examples() -> dict[str, str]:
     """Each example's name, with a line about it."""
+    from delaysim.project import catalogue
+
     return {name: catalogue.description(name)["about"] for name in catalogue.NAMES}
 
 
 def new(example: str, path: PathLike | None = None, *, force: bool = False) -> Path:
     """Writes a filled-in template, by default to EXAMPLE.xlsx."""
+    from delaysim.project import catalogue
+    from delaysim.project.frames import write_output
+    from delaysim.workbook.writer import write_template
+
     answers, weather = catalogue.example(example)
     return write_output(
         Path(path or f"{example}.xlsx"),
@@ -46,16 +63,21 @@ def run(
     year: int | None = None,
 ) -> Result:
     """Runs a workbook. `set` changes inputs by name; `year` moves the season and its dates to that year."""
-    return Result(load(Request(path, weather, set, trapping, observations, scenario, year)))
+    from delaysim.project.result import Result
+    from delaysim.project.simulation import Simulation
+
+    project = _load(path, weather, set, trapping, observations=observations, scenario=scenario, year=year)
+    return Result(Simulation(project))
 
 
 def check(
     path: PathLike, weather: WeatherSource = None, set: Changes = None, *, trapping: PathLike | None = None
 ) -> list[str]:
     """Every problem of a workbook, each with its place and remedy. Writes nothing."""
-    from delaysim.studies.audit import audit
+    from delaysim.commands.check import check
+    from delaysim.project.request import Request
 
-    return audit(Request(path, weather, set, trapping))[0]
+    return check(Request(path, weather, set, {"trapping": trapping}))[0]
 
 
 def compare(
@@ -69,10 +91,11 @@ def compare(
     scheduler: str | None = None,
 ) -> Study:
     """A row of measures for each scenario, site and perhaps year."""
-    from delaysim.studies.compare import compare
+    from delaysim.commands.compare.command import compare
+    from delaysim.inputs.answers import Entry
 
     # The site in Settings is the one for single runs; only one given here narrows a comparison.
-    project = load(Request(path, weather, set, trapping))
+    project = _load(path, weather, set, trapping)
     if project.weather and "site" not in (set or {}):
         project = project.changed({"site": Entry(None, project.answers.settings.place)})
     return compare(project, each_year, measures, scheduler)
@@ -90,9 +113,9 @@ def sensitivity(
     scheduler: str | None = None,
 ) -> Study:
     """A row for each measure and each input of the sheet Ranges."""
-    from delaysim.studies.sensitivity import sensitivity
+    from delaysim.commands.sensitivity import sensitivity
 
-    return sensitivity(load(Request(path, weather, set, trapping)), measures, samples, seed, scheduler)
+    return sensitivity(_load(path, weather, set, trapping), measures, samples, seed, scheduler)
 
 
 def calibrate(
@@ -107,14 +130,14 @@ def calibrate(
     seed: int = 0,
 ) -> Study:
     """Fits inputs, each given as "NAME" or "NAME=LOW:HIGH", to observations. A row for each."""
-    from delaysim.studies.calibrate import calibrate
+    from delaysim.commands.calibrate.command import calibrate
 
     changes = {**(set or {}), **({"match": match} if match else {})}
-    return calibrate(load(Request(path, weather, changes, trapping, observations)), fit, seed)
+    return calibrate(_load(path, weather, changes, trapping, observations=observations), fit, seed)
 
 
 def fit_lab(path: PathLike, set: Changes = None) -> Study:
     """Fits every rate curve to rearing records. A row for each stage, curve and parameter."""
-    from delaysim.studies.lab import fit_lab
+    from delaysim.commands.fit_lab.command import fit_lab
 
     return fit_lab(Path(path), set or {})

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-import delaysim
+from delaysim import api
 from delaysim.errors import InputError
 
 if TYPE_CHECKING:
@@ -92,7 +92,7 @@ def app() -> None:
 @app.command()
 def examples() -> None:
     """List the examples."""
-    for name, about in delaysim.examples().items():
+    for name, about in api.examples().items():
         print(f"{name:11}{about}")
 
 
@@ -102,17 +102,17 @@ def examples() -> None:
 @_replaces
 def new(example: str, path: Path | None, force: bool, open_it: bool) -> None:
     """Write a filled-in template."""
-    _done(delaysim.new(example, path, force=force), open_it)
+    _done(api.new(example, path, force=force), open_it)
 
 
 @app.command()
 @_reads
-def check(**inputs: Any) -> None:
+def check(trapping: Path | None, **inputs: Any) -> None:
     """Report every problem, and write nothing."""
-    from delaysim.project import Request
-    from delaysim.studies.audit import audit
+    from delaysim.commands.check import check
+    from delaysim.project.request import Request
 
-    problems, notes = audit(Request(**inputs))
+    problems, notes = check(Request(own_files={"trapping": trapping}, **inputs))
     if problems:
         raise InputError(*problems)
     print(*notes, f"{inputs['path'].name}: no problem found.", sep="\n")
@@ -127,12 +127,15 @@ def check(**inputs: Any) -> None:
 @_writes
 def run(out: Path | None, force: bool, open_it: bool, values: bool, match: str | None, **inputs: Any) -> None:
     """Run a workbook, and write the live result."""
-    from delaysim.project import Request, load
-    from delaysim.result import Result
+    from delaysim.project.loading import load
+    from delaysim.project.request import Request
+    from delaysim.project.result import Result
+    from delaysim.project.simulation import Simulation
 
     inputs["set"] |= {"match": match} if match else {}
     out = _target(out, "results", inputs)
-    result = Result(load(Request(**inputs)), formulas=not values if out.suffix.lower() == ".xlsx" else None)
+    project = load(Request(own_files={"trapping": inputs.pop("trapping")}, **inputs))
+    result = Result(Simulation(project, formulas=not values if out.suffix.lower() == ".xlsx" else None))
     result.write(out, values=values, force=force)
     _show(result.summary, result.notes)
     _done(out, open_it)
@@ -145,7 +148,7 @@ def run(out: Path | None, force: bool, open_it: bool, values: bool, match: str |
 @_writes
 def compare(**options: Any) -> None:
     """Compare scenarios, sites and years."""
-    _study(delaysim.compare, "comparison", **options)
+    _study(api.compare, "comparison", **options)
 
 
 @app.command()
@@ -156,7 +159,7 @@ def compare(**options: Any) -> None:
 @_writes
 def sensitivity(**options: Any) -> None:
     """Find which inputs of the Ranges sheet matter."""
-    _study(delaysim.sensitivity, "sensitivity", **options)
+    _study(api.sensitivity, "sensitivity", **options)
 
 
 @app.command()
@@ -169,7 +172,7 @@ def sensitivity(**options: Any) -> None:
 @_writes
 def calibrate(**options: Any) -> None:
     """Fit inputs to counts from the field."""
-    _study(delaysim.calibrate, "calibrated", **options)
+    _study(api.calibrate, "calibrated", **options)
 
 
 @app.command("fit-lab")
@@ -178,7 +181,7 @@ def calibrate(**options: Any) -> None:
 @_writes
 def fit_lab(**options: Any) -> None:
     """Fit rate curves to rearing records, and write a template."""
-    _study(delaysim.fit_lab, "fitted", **options)
+    _study(api.fit_lab, "fitted", **options)
 
 
 def _study(
@@ -194,7 +197,7 @@ def _study(
 
 def _target(out: Path | None, ending: str, inputs: dict[str, Any]) -> Path:
     """Checked before the work, so that none is wasted."""
-    from delaysim.frames import check_output
+    from delaysim.project.frames import check_output
 
     path: Path = inputs["path"]
     out = out or path.parent / f"{path.stem}-{ending}.xlsx"

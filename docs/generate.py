@@ -8,8 +8,8 @@ from delaysim.formula.model import Model
 from delaysim.formula.spelling import in_symbols
 from delaysim.formula.tree import Ref
 from delaysim.inputs.common import form
-from delaysim.models import FORMS
-from delaysim.models.curves import CURVES
+from delaysim.modelling.rate_curves.choices import CURVES
+from delaysim.models.registry import FORMS
 
 # The other examples' results are megabytes each.
 RESULTS = ("cohort", "voles", "equations")

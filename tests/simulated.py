@@ -3,7 +3,7 @@
 import numpy as np
 import polars as pl
 
-from delaysim import catalogue
+from delaysim.project import catalogue
 
 BRUSSELS = catalogue.weather("brussels", [1996, 2005], ["temperature", "rain"])
 

@@ -13,8 +13,9 @@ from polars.testing import assert_frame_equal
 
 import delaysim
 import generate
-from delaysim import catalogue, cli
-from delaysim.models import FORMS
+from delaysim import cli
+from delaysim.models.registry import FORMS
+from delaysim.project import catalogue
 from spreadsheet import differences, stored
 
 ROOT = Path(__file__).parent.parent

@@ -6,10 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from delaysim.engine.compiled import Code, compiled_kernel, encode
 from delaysim.engine.compiler import compile_model
-from delaysim.engine.machine import execute
+from delaysim.engine.numba_kernel import Code, encode, numba_kernel
 from delaysim.engine.program import Floats, Program
+from delaysim.engine.sweeps import execute
 from delaysim.formula.model import Model
 from delaysim.formula.tree import Expr
 
@@ -49,7 +49,7 @@ class Outcome:
 
 def run_job(job: Job) -> Outcome:
     program, runs = job.batchable.program, len(job.season_of)
-    kernel = compiled_kernel(job.batchable.code)
+    kernel = numba_kernel(job.batchable.code)
     affordable = max(1, _MOST_HISTORY // (job.days * max(1, len(program.rows))))
     lanes = min(_MOST_LANES, -(-runs // _VECTOR) * _VECTOR, affordable)
     slots, history = _aligned(len(program.slots), lanes), _aligned(job.days, len(program.rows), lanes)

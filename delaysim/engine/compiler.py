@@ -96,14 +96,14 @@ class _Compiler:
         day, end = Day(loads, later + gather.steps, stores), Day([], ending, [])
         days = (
             Day(loads, first + self.gathers[index, True].steps, stores),
-            self.traded(day),
+            self.with_days_swapped(day),
             day,
-            self.traded(end),
+            self.with_days_swapped(end),
             end,
         )
         return Sweep(self.picks[index], self.setups[index].steps, days)
 
-    def traded(self, day: Day) -> Day:
+    def with_days_swapped(self, day: Day) -> Day:
         other = list(range(len(self.slots)))
         for slot in self.today.values():
             other[slot], other[slot + 1] = slot + 1, slot

@@ -3,12 +3,11 @@
 import re
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
-from datetime import date
 from typing import Any
 
 from delaysim.errors import InputError, Place, Problems, fault, suggestion
-from delaysim.inputs.schema import Field, Form, Sheet
-from delaysim.tables.grid import Cell, Grid
+from delaysim.files.grid import Cell, Grid
+from delaysim.inputs.schema import Answer, Field, Form, Sheet
 
 MOST_ROWS = 10_000
 
@@ -136,51 +135,50 @@ class Answers:
 
         What is unchanged `since` answers that were checked is not read again.
         """
-        problems, tables = Problems(), dict(self.tables)
+        found = self.inspected(since)
+        if found.problems:
+            raise InputError(*dict.fromkeys(found.problems))
+        return found.answers
+
+    def inspected(self, since: "Answers | None" = None) -> "Inspection":
+        faults, tables = _Faults(), dict(self.tables)
         for sheet in self.form.sheets:
             if since and tables.get(sheet.title) is since.tables.get(sheet.title):
                 continue
             known = set(map(id, since.tables.get(sheet.title, ()) if since else ()))
             tables[sheet.title] = tuple(
-                row if id(row) in known else _checked(row, problems) for row in tables.get(sheet.title, ())
+                row if id(row) in known else _read(row, faults) for row in tables.get(sheet.title, ())
             )
             rows = tables.get(sheet.title, ())
             if sheet.required and not rows:
-                problems.add(
+                faults.add(
                     Place(self.file, sheet.title), "the table is missing or empty. Fill in at least one row."
                 )
             if len(rows) > MOST_ROWS and sheet in self.form.tables:
-                problems.add(
+                faults.add(
                     rows[MOST_ROWS].place, f"a table may have {MOST_ROWS:,} rows. Merge or delete some."
                 )
             seen: set[str] = set()
             for row in rows if sheet.key else ():
                 if row.key in seen:
-                    problems.add(
+                    faults.add(
                         row.place_of(sheet.key[-1]), f'"{row.key}" has two rows. Rename or delete one.'
                     )
                 seen.add(row.key)
-        problems.raise_any()
-        return replace(self, tables=tables)
+        return Inspection(
+            replace(self, tables=tables), faults.found, len(faults.found) == faults.stood_in_for
+        )
 
-    def patched(self) -> "Answers":
-        """With stand-ins for unreadable numbers and dates, so that the search for faults can go on."""
-        stand_ins: dict[str, Entry] = {}
-        for row, each in self.cells():
-            try:
-                is_lacking = each.read(row[each.name]) is None and each.required
-            except ValueError:
-                is_lacking = True
-            if is_lacking and (each.is_numeric or each.kind == "date"):
-                value = (
-                    min(max(1, each.low), each.high)
-                    if each.is_numeric
-                    else date(2000, 1, 1)
-                    if each.required
-                    else None
-                )
-                stand_ins[row.name_of(each.name)] = Entry(value, row.place_of(each.name))
-        return self.changed(stand_ins)
+
+@dataclass(frozen=True)
+class Inspection:
+    answers: Answers  # with stand-ins for faulty numbers and dates, so that the search for faults can go on
+    problems: list[str]
+    is_usable: bool  # every fault has a stand-in
+
+
+class _Faults(Problems):
+    stood_in_for = 0
 
 
 def _credit(row: Row, changed: Field, entry: Entry) -> dict[str, Entry]:
@@ -191,20 +189,31 @@ def _credit(row: Row, changed: Field, entry: Entry) -> dict[str, Entry]:
     return {"source": Entry(text, row.place_of("source"))}
 
 
-def _checked(row: Row, problems: Problems) -> Row:
+def _read(row: Row, faults: _Faults) -> Row:
     entries = dict(row.entries)
     for each in row.sheet.fields:
         entry = entries.get(each.name)
         try:
-            value = each.read(entry.value) if entry else None
-        except ValueError as error:
-            problems.add(row.place_of(each.name), f"{row.name_of(each.name)}: {error}")
-            continue
-        if value is None and each.required:
-            problems.found += row.lacks(each.name).problems
-        elif entry or (each.default is not None and not each.optional):
+            value = _value(row, each)
+        except InputError as error:
+            faults.found += error.problems
+            if not (each.is_numeric or each.kind == "date"):
+                continue
+            faults.stood_in_for += 1
+            value = each.stand_in
+        if entry or value is not None or (each.default is not None and not each.optional):
             entries[each.name] = replace(
                 entry or Entry(None, row.place), value=each.default if value is None else value
             )
     row = replace(row, entries=entries)
     return replace(row, key=".".join(str(row[name]) for name in row.sheet.key)) if row.sheet.key else row
+
+
+def _value(row: Row, each: Field) -> Answer:
+    try:
+        value = each.read(row.entries[each.name].value) if each.name in row.entries else None
+    except ValueError as error:
+        raise fault(row.place_of(each.name), f"{row.name_of(each.name)}: {error}") from None
+    if value is None and each.required:
+        raise row.lacks(each.name)
+    return value

@@ -1,22 +1,12 @@
 """The settings and sheets that every model's template has."""
 
-from dataclasses import fields
 from typing import Literal
 
-from delaysim.inputs.answers import Row
-from delaysim.inputs.schema import SOURCE, Field, Form, Sheet, choice
-from delaysim.tables.options import CHOICES, ReadOptions
+from delaysim.inputs.reading_settings import GAPS, READING, WEATHER_READING
+from delaysim.inputs.schema import SOURCE, Field, Form, Sheet, choice, layout_text
 
 FORMAT_VERSION = 1
 SETTINGS, WEATHER = "Settings", "Weather"
-
-
-def _text(name: str, meaning: str) -> Field:
-    return Field(name, meaning, kind="text", optional=True, shapes=True)
-
-
-def _option(name: str, meaning: str) -> Field:
-    return choice(name, meaning, *CHOICES[name], default=getattr(ReadOptions, name), optional=True)
 
 
 _PERIOD = (
@@ -27,40 +17,11 @@ _PERIOD = (
         kind="date",
         shapes=True,
     ),
-    _text("site", "Which site to run, if the weather has several"),
+    layout_text("site", "Which site to run, if the weather has several"),
     Field("weather_source", "Where the weather comes from", kind="text", optional=True),
     Field("temperature_shift", "Added to every temperature", "°C", low=-30, high=30, optional=True),
     Field("rain_factor", "Multiplies every day's rain", low=0, high=100, optional=True),
     Field("latitude", "Of the site, for day length; south is negative", "°", low=-90, high=90, optional=True),
-)
-_READING = (
-    _option("date_order", "How to read 01/02/2024"),
-    _option("decimal_mark", "How to read 1,234"),
-    _text("encoding", "Of a text file, such as cp1252"),
-)
-WEATHER_READING = (
-    _option("temperature_unit", "Of the weather as given"),
-    _option("rain_unit", "Of the weather as given"),
-    _text("weather_sheet", "The sheet to read in a workbook given with --weather"),
-    *(
-        _text(f"{name}_column", f"The header of the weather's {name} column")
-        for name in ("date", "site", "temperature", "tmin", "tmax", "rain")
-    ),
-)
-_GAPS = (
-    Field(
-        "max_gap",
-        "Longest gap in temperature to interpolate",
-        "days",
-        "whole",
-        ReadOptions.max_gap,
-        optional=True,
-        low=0,
-        high=366,
-        shapes=True,
-    ),
-    _option("long_gaps", "What to do with a longer gap"),
-    _option("missing_rain", "What to do when rain is missing"),
 )
 _MATCH = choice(
     "match",
@@ -110,8 +71,8 @@ OBSERVATIONS = Sheet(
     (
         Field("date", "Of the count", kind="date", optional=True, shapes=True),
         Field("day", "Of the count, from 1", kind="whole", low=1, optional=True, shapes=True),
-        _text("site", "As in the weather"),
-        _text("trap", "Which trap or plot"),
+        layout_text("site", "As in the weather"),
+        layout_text("trap", "Which trap or plot"),
     ),
     item="observation",
     open_ended=True,
@@ -126,13 +87,7 @@ def form(
     weather: Literal["needed", "optional", "none"],
     guide: tuple[tuple[str, str], ...] = (),
 ) -> Form:
-    period, reading = ((), ()) if weather == "none" else (_PERIOD, (*WEATHER_READING, *_GAPS))
-    every = (_LABEL, _APPLIED, *period, *settings, _MATCH, *reading, *_READING, *_IDENTITY)
+    period, reading = ((), ()) if weather == "none" else (_PERIOD, (*WEATHER_READING, *GAPS))
+    every = (_LABEL, _APPLIED, *period, *settings, _MATCH, *reading, *READING, *_IDENTITY)
     sheet = Sheet(SETTINGS, "", every, required=True)
     return Form(name, title, sheet, tables, (SCENARIOS, RANGES, OBSERVATIONS), weather, guide)
-
-
-def read_options(settings: Row) -> ReadOptions:
-    given = {each.name: value for each in fields(ReadOptions) if (value := settings[each.name]) is not None}
-    given["max_gap"] = int(given.get("max_gap", ReadOptions.max_gap))
-    return ReadOptions(**given)

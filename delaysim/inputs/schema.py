@@ -8,8 +8,8 @@ from functools import cached_property, partial
 from typing import Literal
 
 from delaysim.errors import not_one_of
-from delaysim.tables.grid import Cell, Unreadable
-from delaysim.tables.values import fold, to_date, to_number, to_text
+from delaysim.files.grid import Cell, Unreadable
+from delaysim.tables.cells import fold, to_date, to_number, to_text
 
 Answer = float | str | date | None
 FieldKind = Literal["number", "whole", "date", "choice", "name", "text", "formula"]
@@ -53,6 +53,13 @@ class Field:
         else:
             limits = f"up to {high}" if self.high < math.inf else "a number"
         return {"whole": f"whole, {limits}", "formula": f"{limits}, or a formula"}.get(self.kind, limits)
+
+    @property
+    def stand_in(self) -> Answer:
+        """For a number or a date that is at fault."""
+        if self.is_numeric:
+            return float(min(max(1, self.low), self.high))
+        return date(2000, 1, 1) if self.required else None
 
     def read(self, cell: Cell) -> Answer:
         """The answer in `cell`. A ValueError says what is wrong with it."""
@@ -157,3 +164,7 @@ def choice(
     return Field(
         name, meaning, kind="choice", choices=choices, default=default, optional=optional, shapes=True
     )
+
+
+def layout_text(name: str, meaning: str) -> Field:
+    return Field(name, meaning, kind="text", optional=True, shapes=True)

@@ -7,7 +7,7 @@ from datetime import date, timedelta
 from delaysim.errors import InputError, Place, fault, suggestion
 from delaysim.inputs.answers import Answers, Entry, Row
 from delaysim.inputs.common import SCENARIOS
-from delaysim.tables.values import to_text
+from delaysim.tables.cells import to_text
 
 BASELINE = "baseline"
 

@@ -5,8 +5,9 @@ from delaysim.formula.tree import Ref
 from delaysim.inputs.answers import Row
 from delaysim.inputs.common import form
 from delaysim.inputs.schema import SOURCE, Field, Sheet, choice, name_field
-from delaysim.models.builder import MOST_DAYS, Builder
-from delaysim.models.measures import overview
+from delaysim.modelling.builder import MOST_DAYS, Builder
+from delaysim.modelling.kind import Kind
+from delaysim.modelling.measures import overview
 
 MOST_VARIABLES, MOST_CHARTS = 1000, 12
 _WORDS = (
@@ -95,3 +96,6 @@ def declare(m: Builder) -> None:
         m.chart(row.key, row["unit"] or "", {row.key: Ref(row.key)})
     stocks = [row for row in variables if row["start"] is not None] or variables[-1:]
     m.default_measures = [f"{row.key}.{statistic}" for row in stocks[:3] for statistic in ("final", "peak")]
+
+
+KIND = Kind(FORM, declare, days)

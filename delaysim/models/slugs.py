@@ -8,8 +8,9 @@ from delaysim.formula.report import CHART_DATA, Content, Heading, Table, curves_
 from delaysim.formula.tree import PI, Expr, Number, Ref, all_of, cos, if_, prev
 from delaysim.inputs.common import form
 from delaysim.inputs.schema import SOURCE, Field, Sheet, name_field
-from delaysim.models.builder import Builder
-from delaysim.models.measures import overview, yearly_peaks
+from delaysim.modelling.builder import Builder
+from delaysim.modelling.kind import Kind
+from delaysim.modelling.measures import overview, yearly_peaks
 
 _RATE_PARAMETERS = [
     f"{rate}_{letter}"
@@ -165,3 +166,6 @@ def _chart_response(m: Builder, title: str, x_label: str, response: Callable[[Ex
         Table(title, [Heading("x", x_label), Heading("effect", "Effect", "rate")], rows, CHART_DATA)
     )
     m.charts.append(curves_of(m.tables[-1], title, "from 0 to 1"))
+
+
+KIND = Kind(FORM, declare)

@@ -4,14 +4,16 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
+from delaysim.data.trapping import read_trapping
 from delaysim.formula.model import DAILY
 from delaysim.formula.report import Content, Heading, Table
 from delaysim.formula.tree import MISSING, ZERO, Expr, Ref, all_of, any_of, if_, max_, min_, mod, prev, sum_of
 from delaysim.inputs.answers import Row
 from delaysim.inputs.common import form
 from delaysim.inputs.schema import ONLY_IN_SCENARIO, SOURCE, Field, Sheet
-from delaysim.models.builder import Builder
-from delaysim.models.measures import final, overview, total
+from delaysim.modelling.builder import Builder
+from delaysim.modelling.kind import Kind, OwnFile
+from delaysim.modelling.measures import final, overview, total
 
 DENSITY, DAILY_DENSITY = "voles/ha", "voles/ha/day"
 _required = partial(Field, required=True, low=0)
@@ -200,3 +202,6 @@ def _curve(
     if trapped != ZERO:
         left -= change("catch", "Trapped", min_(left, trapped / m.setting("area")))
     return m.column(name, DENSITY, "Voles", max_(0, left), start, role="outflow", **layout)
+
+
+KIND = Kind(FORM, declare, days, (OwnFile("trapping", TRAPPING, read_trapping),))

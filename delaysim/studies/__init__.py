@@ -1,1 +1,1 @@
-"""Many runs of one workbook: comparisons, sensitivity and fitting."""
+"""What the commands share to do many runs at once."""

@@ -7,17 +7,18 @@ from typing import NamedTuple
 
 import numpy as np
 
+from delaysim.data.weather.reader import Weather
+from delaysim.data.weather.site_record import Record
 from delaysim.engine.batch import Job
 from delaysim.errors import InputError, Problems
 from delaysim.formula.dates import to_serial
 from delaysim.inputs.answers import Answers
 from delaysim.inputs.variations import dates_in_year, in_scenario, scenario_changes, scenarios, season
-from delaysim.models.builder import check_length
-from delaysim.project import Project, declare_for_any_dates, needed_weather, run_days
+from delaysim.modelling.builder import check_length
+from delaysim.project.preparing import declare_for_any_dates, needed_weather, run_days
+from delaysim.project.request import Project
 from delaysim.studies.plan import Plan, Season
 from delaysim.studies.workers import runs_per_job
-from delaysim.tables.record import Record
-from delaysim.tables.weather import Weather
 
 _OF_THE_CASE = ("start", "end", "site")  # these change the days, not the equations
 _MOST_WAITING = 8  # jobs' worth of runs

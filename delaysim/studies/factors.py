@@ -3,13 +3,13 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from delaysim.engine.run import calculator
+from delaysim.engine.single_run import calculator
 from delaysim.errors import Place, Problems, fault
 from delaysim.formula.tree import Ref
 from delaysim.inputs.answers import Answers, Entry
 from delaysim.inputs.common import RANGES
 from delaysim.inputs.schema import Field
-from delaysim.models.builder import Builder
+from delaysim.modelling.builder import Builder
 
 
 @dataclass(frozen=True)

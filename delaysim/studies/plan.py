@@ -9,14 +9,14 @@ from numpy.typing import NDArray
 
 from delaysim.engine.batch import Batchable, Job, Outcome
 from delaysim.engine.program import Floats
-from delaysim.engine.run import INCALCULABLE, complaint
+from delaysim.engine.single_run import INCALCULABLE, complaint
 from delaysim.errors import Place
 from delaysim.formula.dates import to_serial
 from delaysim.formula.model import Check
 from delaysim.formula.tree import MISSING, ZERO, Expr, Ref
 from delaysim.inputs.common import SCENARIOS
-from delaysim.models.builder import Builder
-from delaysim.models.measures import measure, peak
+from delaysim.modelling.builder import Builder
+from delaysim.modelling.measures import measure, peak
 
 
 @dataclass(frozen=True, slots=True)

@@ -6,8 +6,8 @@ from pathlib import Path
 
 import polars as pl
 
-from delaysim.frames import write_output
-from delaysim.project import PathLike
+from delaysim.project.frames import write_output
+from delaysim.project.request import PathLike
 
 
 @dataclass(frozen=True)

@@ -8,8 +8,8 @@ from numpy.typing import NDArray
 from delaysim.engine.batch import Job, Outcome
 from delaysim.engine.program import Floats
 from delaysim.errors import fault
-from delaysim.models import declare, undated_period
-from delaysim.models.builder import Builder, Period
+from delaysim.modelling.builder import Builder, Period
+from delaysim.models.registry import declare, undated_period
 from delaysim.studies.factors import Factor, with_values
 from delaysim.studies.plan import Plan, Season
 from delaysim.studies.workers import Workers, runs_per_job

@@ -1,1 +1,1 @@
-"""Files as people save them, read into typed tables; and results, written whole or not at all."""
+"""Finds the table in a grid, and reads its cells as numbers and dates."""

@@ -10,11 +10,22 @@ import numpy as np
 import polars as pl
 
 from delaysim.errors import InputError, fault
-from delaysim.tables import values
-from delaysim.tables.grid import Cell
+from delaysim.files.grid import Cell
+from delaysim.tables.cells import (
+    FIRST_YEAR,
+    LAST_YEAR,
+    Stamp,
+    calendar_date,
+    date_in_year,
+    month_number,
+    not_a_date,
+    quoted,
+    to_number,
+    to_seconds,
+    to_stamp,
+)
 from delaysim.tables.options import ReadOptions
 from delaysim.tables.table import Indices, Table, listed
-from delaysim.tables.values import Stamp, quoted, to_stamp
 
 _EPOCH = date(1970, 1, 1).toordinal()
 _NO_DAY = -(10**9)
@@ -31,7 +42,7 @@ def date_of(day: int) -> date:
     return date.fromordinal(int(day) + _EPOCH)
 
 
-_EARLIEST, _LATEST = day_number(date(values.FIRST_YEAR, 1, 1)), day_number(date(values.LAST_YEAR, 12, 31))
+_EARLIEST, _LATEST = day_number(date(FIRST_YEAR, 1, 1)), day_number(date(LAST_YEAR, 12, 31))
 
 
 @dataclass(frozen=True)
@@ -121,7 +132,7 @@ def _why(table: Table, columns: DateColumns, options: ReadOptions, row: int) -> 
         return (
             f"{quoted(cells[0])} is not a {options.date_order} date. Correct it, or the setting date_order."
         )
-    return values.not_a_date(cells[0])
+    return not_a_date(cells[0])
 
 
 def _typed(table: Table, column: int) -> pl.Series | None:
@@ -210,8 +221,8 @@ def _check_half_converted(table: Table, column: int, chosen: dict[Cell, date]) -
 
 def _number(cell: Cell) -> float | None:
     with suppress(ValueError):
-        return values.to_number(cell)
-    return values.month_number(cell) if isinstance(cell, str) else None
+        return to_number(cell)
+    return month_number(cell) if isinstance(cell, str) else None
 
 
 def _from_parts(table: Table, parts: tuple[int, ...]) -> Indices:
@@ -219,7 +230,7 @@ def _from_parts(table: Table, parts: tuple[int, ...]) -> Indices:
         fields = [int(n) for n in map(_number, cells) if n is not None and n % 1 == 0]
         if len(fields) < len(cells):
             return _NO_DAY
-        found = values.calendar_date(*fields) if len(fields) == 3 else values.date_in_year(*fields)
+        found = calendar_date(*fields) if len(fields) == 3 else date_in_year(*fields)
         return day_number(found) if found else _NO_DAY
 
     rows = list(zip(*map(table.cells, parts), strict=True))
@@ -235,7 +246,7 @@ def _clock(table: Table, columns: tuple[int, ...]) -> Indices:
 
     def read(cell: Cell) -> int:
         if (number := numbers.get(cell)) is None:
-            return values.to_seconds(cell) or 0
+            return to_seconds(cell) or 0
         if largest > 24:
             return round(number // 100 * 3600 + number % 100 * 60)
         return round(number * (3600 if largest > 1 else 86_400))

@@ -8,9 +8,9 @@ import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
-from delaysim.tables.grid import Cell, Unreadable
+from delaysim.files.grid import Cell, Unreadable
+from delaysim.tables.cells import fold, mark_shown, quoted, reads_either_way, to_number, to_text
 from delaysim.tables.table import Table, cells_of, is_figure, raise_some
-from delaysim.tables.values import fold, mark_shown, quoted, reads_either_way, to_number, to_text
 
 Floats = NDArray[np.float64]
 

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from delaysim.errors import Problems
-from delaysim.tables.values import fold
+from delaysim.tables.cells import fold
 
 CHOICES = {
     "temperature_unit": ("C", "F", "K", "tenths"),

@@ -8,8 +8,8 @@ import numpy as np
 import polars as pl
 
 from delaysim.errors import Place, fault
-from delaysim.tables import limits
-from delaysim.tables.files import parsing
+from delaysim.files import limits
+from delaysim.files.formats import parsing
 from delaysim.tables.numbers import holds_values
 from delaysim.tables.sites import Sites, census, starts_of
 from delaysim.tables.table import Indices, Table, frame_table

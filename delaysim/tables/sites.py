@@ -7,9 +7,9 @@ import numpy as np
 import polars as pl
 
 from delaysim.errors import Place, fault, suggestion
+from delaysim.tables.cells import fold
 from delaysim.tables.numbers import as_texts
 from delaysim.tables.table import Indices, listed
-from delaysim.tables.values import fold
 
 
 def census(rows: pl.LazyFrame) -> pl.DataFrame:

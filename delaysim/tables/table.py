@@ -12,9 +12,9 @@ import polars as pl
 from numpy.typing import NDArray
 
 from delaysim.errors import InputError, Place, fault, suggestion
-from delaysim.tables.grid import EPOCH_1900, Cell, Grid, Unreadable
-from delaysim.tables.values import fold, mark_shown, quoted, tidy, to_stamp, to_text
-from delaysim.tables.vocabulary import is_qualifier, without_unit
+from delaysim.files.grid import EPOCH_1900, Cell, Grid, Unreadable
+from delaysim.tables.cells import fold, mark_shown, quoted, tidy, to_stamp, to_text
+from delaysim.tables.header_words import is_qualifier, without_unit
 
 Column = Sequence[Cell] | pl.Series
 Indices = NDArray[np.int64]

@@ -5,10 +5,10 @@ import unicodedata
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+from delaysim.files.grid import column_letters
 from delaysim.formula.model import Model
 from delaysim.formula.spelling import spell
 from delaysim.formula.tree import At, Expr, Over, Prev, Ref, Span, walk
-from delaysim.tables.grid import column_letters
 
 FIRST_DAY_ROW = 6  # counted from 0, like all rows and columns here
 TODAY, YESTERDAY, WEATHER_ROW = "\1", "\2", "\3"  # stand for row numbers in a daily formula

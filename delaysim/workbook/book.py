@@ -11,9 +11,9 @@ from typing import Any
 import xlsxwriter
 
 from delaysim.errors import InputError
+from delaysim.files.grid import Cell, Unreadable
 from delaysim.formula.arithmetic import SMALLEST
 from delaysim.formula.report import Style
-from delaysim.tables.grid import Cell, Unreadable
 from delaysim.workbook.fast_sheet import FastSheet
 
 Worksheet = Any  # XlsxWriter has no types

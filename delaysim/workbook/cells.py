@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Any
 
-from delaysim.engine.run import Run
+from delaysim.engine.single_run import Run
 from delaysim.formula.report import Content, Style
 from delaysim.formula.tree import Expr
 from delaysim.workbook.addresses import Addresses, works_on_arrays

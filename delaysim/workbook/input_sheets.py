@@ -7,11 +7,11 @@ from datetime import date
 
 import polars as pl
 
+from delaysim.files.grid import Cell
 from delaysim.formula.dates import POLARS_DAY_ZERO
 from delaysim.inputs.answers import Answers, Row
 from delaysim.inputs.common import OBSERVATIONS, WEATHER
 from delaysim.inputs.schema import Field, Sheet
-from delaysim.tables.grid import Cell
 from delaysim.workbook.addresses import Address
 from delaysim.workbook.book import Book, Worksheet
 

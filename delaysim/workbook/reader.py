@@ -8,14 +8,14 @@ from difflib import get_close_matches
 from pathlib import Path
 
 from delaysim.errors import Place, Problems, fault, suggestion
+from delaysim.files.formats import read_sheets
+from delaysim.files.grid import Cell, Grid, Unreadable
 from delaysim.formula.model import DAILY
 from delaysim.formula.report import CHART_DATA, FIT, SUMMARY
 from delaysim.inputs.answers import Answers, Entry, Row
 from delaysim.inputs.common import FORMAT_VERSION, OBSERVATIONS, SETTINGS, WEATHER
 from delaysim.inputs.schema import Form, Sheet
-from delaysim.tables.files import read_sheets
-from delaysim.tables.grid import Cell, Grid, Unreadable
-from delaysim.tables.values import fold, to_date, to_number, to_text
+from delaysim.tables.cells import fold, to_date, to_number, to_text
 
 DERIVED, CHECKS, EQUATIONS, HELP = "Derived", "Checks", "Equations", "Help"
 _GENERATED = (SUMMARY, DAILY, DERIVED, CHECKS, EQUATIONS, HELP, CHART_DATA, FIT)

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import polars as pl
 
-from delaysim.engine.run import Run
+from delaysim.engine.single_run import Run
 from delaysim.errors import InputError
 from delaysim.formula.model import Model
 from delaysim.formula.report import Report

@@ -6,7 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy.stats import poisson
 
-from delaysim.engine.run import calculator
+from delaysim.engine.single_run import calculator
 from delaysim.formula import arithmetic
 from delaysim.formula.model import Model
 from delaysim.formula.parser import FormulaError, parse

@@ -8,7 +8,7 @@ import pytest
 import xlsxwriter
 
 from delaysim.engine.batch import Batchable, Job, run_job
-from delaysim.engine.run import calculator
+from delaysim.engine.single_run import calculator
 from delaysim.formula.functions import FUNCTIONS
 from delaysim.formula.model import Model
 from delaysim.formula.parser import parse

@@ -2,9 +2,9 @@
 
 from delaysim.formula.report import CHART_DATA, Chart, Content, Heading, Series, Table, curves_of
 from delaysim.formula.tree import Expr, Number, Ref, call, if_, names_in
-from delaysim.models.builder import Builder
+from delaysim.modelling.builder import Builder
+from delaysim.modelling.measures import SHARES, has_dates, time_of
 from delaysim.models.delay.population import Population
-from delaysim.models.measures import SHARES, has_dates, time_of
 
 _TEMPERATURES = range(0, 41)
 

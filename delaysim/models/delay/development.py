@@ -7,9 +7,10 @@ from typing import Any
 from delaysim.errors import fault
 from delaysim.formula.tree import Expr, Span, all_of, call, max_
 from delaysim.inputs.answers import Row
-from delaysim.models import climate
-from delaysim.models.builder import Builder
-from delaysim.models.curves import CURVES, single_sine, through_points
+from delaysim.modelling import climate
+from delaysim.modelling.builder import Builder
+from delaysim.modelling.rate_curves.choices import CURVES
+from delaysim.modelling.rate_curves.equations import single_sine, through_points
 from delaysim.models.delay.form import POINTS
 
 MOST_POINTS = 40

@@ -4,7 +4,7 @@ from functools import partial
 
 from delaysim.inputs.common import form
 from delaysim.inputs.schema import ONLY_IN_SCENARIO, SOURCE, Field, Sheet, choice, name_field, share
-from delaysim.models.curves import CURVE_FIELDS, CURVES
+from delaysim.modelling.rate_curves.choices import CURVE_FIELDS, CURVES
 
 MOST_SUBSTAGES, MOST_GENERATIONS = 200, 200
 

@@ -7,13 +7,13 @@ from typing import Any
 from delaysim.formula.model import DAILY
 from delaysim.formula.tree import ONE, ZERO, Expr, Ref, all_of, as_expr, if_, max_, prev, product_of, sum_of
 from delaysim.inputs.answers import Row
-from delaysim.models.builder import Builder
-from delaysim.models.climate import days_shorten
+from delaysim.modelling.builder import Builder
+from delaysim.modelling.climate import days_shorten
+from delaysim.modelling.measures import running_total
 from delaysim.models.delay.development import RateCurve, daily_rate, rate_curve
-from delaysim.models.delay.events import arrivals, initial_row, treatment_survival
+from delaysim.models.delay.interventions import arrivals, initial_row, treatment_survival
 from delaysim.models.delay.life_cycle import LifeCycle
 from delaysim.models.delay.schemes import SCHEMES, Scheme
-from delaysim.models.measures import running_total
 
 FLOW = "individuals/day"
 PARTS = {

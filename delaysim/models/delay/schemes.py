@@ -7,8 +7,8 @@ from typing import Any
 
 from delaysim.formula.tree import ONE, ZERO, Expr, Over, Ref, Span, call, exp, max_, prev, product_of, sum_of
 from delaysim.inputs.answers import Row
-from delaysim.models.builder import Builder
-from delaysim.models.measures import lowest
+from delaysim.modelling.builder import Builder
+from delaysim.modelling.measures import lowest
 
 SLOWEST_RATE = 1e-12  # on a cold day individuals wait in place
 

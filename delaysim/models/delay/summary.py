@@ -17,10 +17,10 @@ from delaysim.formula.tree import (
     prev,
     sum_of,
 )
-from delaysim.models.builder import Builder, Flow
+from delaysim.modelling.builder import Builder, Flow
+from delaysim.modelling.measures import DATES, final, has_dates, lowest, peak, statistic, time_of, total
 from delaysim.models.delay.form import COHORTS, INITIAL
 from delaysim.models.delay.population import PARTS, Block, Population
-from delaysim.models.measures import DATES, final, has_dates, lowest, peak, statistic, time_of, total
 
 _NEXT_TO_NONE = 1e-6  # of those that entered the run
 _NOTABLE = 0.01

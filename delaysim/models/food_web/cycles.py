@@ -4,9 +4,9 @@ from collections.abc import Mapping
 
 from delaysim.formula.report import Content, Heading, Table
 from delaysim.formula.tree import MISSING, Expr, Ref, if_, prev
-from delaysim.models.builder import Builder
+from delaysim.modelling.builder import Builder
+from delaysim.modelling.measures import lowest, mean_where, peak, total
 from delaysim.models.food_web.form import BIOMASS, YEAR
-from delaysim.models.measures import lowest, mean_where, peak, total
 
 _FAR = 1e300
 _STILL = 1e-6  # a swing below this share of the mean is no cycle

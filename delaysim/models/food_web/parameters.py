@@ -5,7 +5,7 @@ from functools import partial
 
 from delaysim.formula.tree import ONE, Expr, abs_, all_of, exp, ln, product_of, sum_of
 from delaysim.inputs.answers import Row
-from delaysim.models.builder import Builder
+from delaysim.modelling.builder import Builder
 from delaysim.models.food_web.form import YEAR
 
 _NEWTON_STEPS = 10

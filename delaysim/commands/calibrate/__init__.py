@@ -1,0 +1,1 @@
+"""`calibrate`: inputs fitted to observations from the field."""

@@ -1,0 +1,1 @@
+"""`compare`: scenarios, sites and years."""

@@ -1,0 +1,181 @@
+"""A comparison as a workbook: its table, the scenarios overlaid, and their spread over the years."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from datetime import date, timedelta
+from pathlib import Path
+
+import numpy as np
+import polars as pl
+
+from delaysim.engine.program import Floats
+from delaysim.errors import InputError
+from delaysim.formula.dates import to_serial
+from delaysim.formula.report import CHART_DATA, SUMMARY, Chart, Content, Heading, Report, Series, Style, Table
+from delaysim.inputs.answers import Entry
+from delaysim.modelling.measures import Measure
+from delaysim.project.frames import as_table
+from delaysim.project.request import Project
+from delaysim.studies.cases import Cases, jobs
+from delaysim.studies.workers import workers
+from delaysim.workbook.writer import write_report
+
+MOST_ROWS = 500_000
+_MOST_ON_SUMMARY, _MOST_OVERLAID, _MOST_BANDS = 40, 8, 4
+_RERUN = (
+    "To see any row as a live workbook: "
+    'delaysim run FILE --scenario "NAME" --set site=SITE --year YEAR (leave out what is blank).'
+)
+
+
+def write_comparison(
+    project: Project,
+    each_year: bool,
+    measures: list[Measure],
+    rows: pl.DataFrame,
+    notes: list[str],
+    path: Path,
+) -> None:
+    if rows.height > MOST_ROWS:
+        raise InputError(
+            f"{rows.height:,} rows are over the limit of {MOST_ROWS:,} for a workbook. "
+            "Ask for Parquet: -o NAME.parquet"
+        )
+    styles: dict[str, Style] = {
+        "scenario": "text",
+        "site": "text",
+        "year": "whole",
+        "start": "date",
+        "end": "date",
+        "reason": "text",
+        "note": "text",
+    }
+    known = {each.heading.name: each.heading for each in measures}
+    shown = [name for name in rows.columns if name in known or rows[name].null_count() < rows.height]
+    runs = as_table(
+        "Every run", rows, [known.get(name) or Heading(name, name, styles[name]) for name in shown]
+    )
+    tables = [runs]
+    if rows.height > rows["scenario"].n_unique():
+        tables = [_medians(rows, measures), replace(runs, sheet="Runs")]
+    if len(tables[0].rows) > _MOST_ON_SUMMARY:
+        first = replace(
+            tables[0],
+            title=f"{tables[0].title}: the first {_MOST_ON_SUMMARY}",
+            rows=tables[0].rows[:_MOST_ON_SUMMARY],
+        )
+        tables = [
+            first,
+            *(
+                replace(each, sheet="Runs" if each.sheet != SUMMARY or len(tables) == 1 else "Medians")
+                for each in tables
+            ),
+        ]
+    curves, charts = _charts(project, each_year, measures, rows)
+    write_report(
+        path, Report(f"{project.answers.title}: comparison", [*tables, *curves], charts, [_RERUN, *notes])
+    )
+
+
+def _medians(rows: pl.DataFrame, measures: Sequence[Measure]) -> Table:
+    """A date's median is that of its distance from the season's start."""
+    headings = [Heading("scenario", "scenario", "text"), Heading("runs", "runs done", "whole")]
+    headings += [
+        replace(each.heading, style="text") if each.heading.style == "date" else each.heading
+        for each in measures
+    ]
+    lines: list[list[Content]] = []
+    for (scenario,), runs in rows.group_by("scenario", maintain_order=True):
+        line: list[Content] = [scenario, runs["reason"].null_count()]
+        for each in measures:
+            values, is_date = runs[each.heading.name], each.heading.style == "date"
+            middle = ((values - runs["start"]).dt.total_days() if is_date else values).median()
+            if not isinstance(middle, float):
+                line.append("–")
+            else:
+                line.append(
+                    f"{runs['start'].drop_nulls()[-1] + timedelta(round(middle)):%d %b}"
+                    if is_date
+                    else middle
+                )
+        lines.append(line)
+    return Table("Medians over sites and years", headings, lines, note="Each run is in the sheet Runs.")
+
+
+def _charts(
+    project: Project, each_year: bool, measures: Sequence[Measure], rows: pl.DataFrame
+) -> tuple[list[Table], list[Chart]]:
+    """Of the first measure's column, at the first site."""
+    done = rows.filter(pl.col("reason").is_null())
+    column = measures[0].column or measures[0].heading.name.partition(".")[0]
+    if done.is_empty():
+        return [], []
+    site = done["site"][0]
+    if site:
+        project = project.changed({"site": Entry(site, project.answers.settings.place)})
+    curves, start = _curves(project, each_year, column)
+    if not curves:
+        return [], []
+    days = min(len(runs) for runs in curves.values())
+    first = to_serial(start) if start else 1
+    data = {"time": first + np.arange(days)}
+    for name, runs in curves.items():
+        low, middle, high = np.quantile(runs[:days], [0.1, 0.5, 0.9], axis=1)
+        data |= (
+            {f"{name}: median": middle, f"{name}: 10 %": low, f"{name}: from 10 to 90 %": high - low}
+            if each_year
+            else {f"{name} ": middle}
+        )
+    headings = [
+        Heading("time", "date" if start else "day", "date" if start else "whole"),
+        *(Heading(name, name) for name in list(data)[1:]),
+    ]
+    table = Table(column, headings, np.array(list(data.values())).T.tolist(), CHART_DATA)
+    time, where = table.column("time"), f" at {site}" if site else ""
+
+    def chart(title: str, series: list[Series]) -> Chart:
+        return Chart(
+            title,
+            "" if start else "Day",
+            column,
+            series,
+            "band" if series[0].look == "hidden" else "curves",
+            (first, first + days - 1) if start else None,
+            (0, days),
+        )
+
+    overlaid = [
+        Series(name, time, table.column(f"{name}: median" if each_year else f"{name} ")) for name in curves
+    ]
+    charts = [chart(f"Scenarios{where}" + (", median of the years" if each_year else ""), overlaid)]
+    for name in list(curves)[: _MOST_BANDS if each_year else 0]:
+        band = [
+            Series("", time, table.column(f"{name}: 10 %"), "hidden"),
+            Series("8 years in 10", time, table.column(f"{name}: from 10 to 90 %"), "shade"),
+        ]
+        charts.append(
+            chart(
+                f"Over the years{where}: {name}",
+                [*band, Series("median", time, table.column(f"{name}: median"), colour=0)],
+            )
+        )
+    return [table], charts
+
+
+def _curves(project: Project, each_year: bool, column: str) -> tuple[dict[str, Floats], date | None]:
+    """Days x years, for each scenario that starts on the same day of the year as the first."""
+    cases = Cases(project, each_year, (), [column])
+    cases.variants = cases.variants[:_MOST_OVERLAID]
+    found: dict[int, list[Floats]] = {}
+    starts: dict[int, date | None] = {}
+    with workers() as pool:
+        for (plan, labels), outcome in pool.run(jobs(cases)):
+            for run in np.flatnonzero(~plan.refused(outcome)).tolist():
+                found.setdefault(labels[run].scenario, []).append(outcome.columns[:, 0, run])
+                starts[labels[run].scenario] = labels[run].start
+    start = starts[min(starts)] if starts else None
+    alike = [index for index in sorted(found) if not start or f"{starts[index]:%m%d}" == f"{start:%m%d}"]
+    stacked = {
+        index: np.array([run[: min(map(len, found[index]))] for run in found[index]]).T for index in alike
+    }
+    return {cases.variants[index].name: runs for index, runs in stacked.items()}, start

@@ -1,0 +1,1 @@
+"""`fit-lab`: rate curves fitted to rearing records."""

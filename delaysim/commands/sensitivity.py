@@ -1,0 +1,184 @@
+"""Which inputs matter: one at a time, and by Sobol's shares of variance."""
+
+from collections.abc import Sequence
+from functools import partial
+
+import numpy as np
+from scipy.stats import qmc, sobol_indices
+
+from delaysim.engine.program import Floats
+from delaysim.errors import Place, fault
+from delaysim.formula.report import CHART_DATA, Chart, Content, Heading, Report, Series, Table
+from delaysim.project.frames import as_frame
+from delaysim.project.preparing import prepare
+from delaysim.project.request import Project
+from delaysim.studies.factors import Factor
+from delaysim.studies.factors import ranges as read_ranges
+from delaysim.studies.plan import Season
+from delaysim.studies.study import Study
+from delaysim.studies.trials import Trials
+from delaysim.studies.workers import progress, workers
+from delaysim.workbook.writer import write_report
+
+MOST_RUNS = 5_000_000
+_RESAMPLES = 300
+_MOST_CHARTED = 16
+_INDICES = {"first_order": "Alone", "total_order": "With interactions"}
+
+
+def sensitivity(
+    project: Project, measures: Sequence[str], samples: int, seed: int, scheduler: str | None
+) -> Study:
+    prepared = prepare(project)
+    model = prepared.model
+    factors, ranges = read_ranges(model)
+    count = len(factors)
+    if samples < 16 or samples & (samples - 1) or samples * (count + 2) > MOST_RUNS:
+        raise fault(
+            Place("--samples"),
+            f"give a power of 2, such as 1024: at least 16, and at most {MOST_RUNS:,} runs in all.",
+        )
+    rng = np.random.default_rng(seed)
+    base = np.array(
+        [
+            _in_range(each, *ends, 0.5) if each.now is None else each.now
+            for each, ends in zip(factors, ranges, strict=True)
+        ]
+    )
+    one_at_a_time = [np.where(np.arange(count) == at, end, base) for at in range(count) for end in ranges[at]]
+    values = np.vstack([base, *one_at_a_time, _saltelli_rows(factors, ranges, samples, rng)])
+
+    weather = prepared.record.window(*prepared.days) if prepared.record else {}
+    names = list(dict.fromkeys(measures or model.default_measures))
+    results, done = np.empty((len(names), len(values))), 0
+    reasons: dict[int, str] = {}
+    with workers(scheduler) as pool, progress("Varying the inputs") as report:
+        trials = Trials(model, factors, pool, names)
+        headings = [each.heading for each in trials.plan(base).measures]
+        for (plan, rows, _), outcome in trials.run(
+            values, [Season(model.period.days, model.period.start, weather)]
+        ):
+            found = plan.findings(outcome)
+            results[:, rows] = found.values
+            reasons |= {int(rows[run]): why for run, why in found.reasons.items()}
+            report((done := done + len(rows)) / len(values))
+    if 0 in reasons:
+        raise fault(None, reasons[0])
+
+    notes = [
+        f"{len(values):,} runs, with seed {seed}. Inputs are taken as independent, and even over their "
+        "ranges. Intervals are 95 %, by bootstrap."
+    ]
+    if reasons:
+        notes.append(
+            f"Warning: {len(reasons):,} runs cannot be done. Narrow the ranges. The first: "
+            f"{reasons[min(reasons)]}"
+        )
+    lines: list[list[Content]] = []
+    for heading, outputs in zip(headings, results, strict=True):
+        indices = _sobol(outputs[1 + 2 * count :], samples, rng, heading.name, notes)
+        ends = outputs[1 : 1 + 2 * count].reshape(count, 2) - outputs[0]
+        for at in np.argsort(-np.nan_to_num(np.abs(ends).sum(axis=1)), kind="stable"):
+            numbers = [*ranges[at], *ends[at], *indices[:, :, at].ravel()]
+            lines.append(
+                [
+                    heading.name,
+                    factors[at].name,
+                    *(float(each) if np.isfinite(each) else "–" for each in numbers),
+                ]
+            )
+    table = _table(lines)
+    as_given: list[list[Content]] = [
+        [
+            each.name,
+            *(
+                None if (each.style == "date") != dated or np.isnan(value) else float(value)
+                for dated in (False, True)
+            ),
+        ]
+        for each, value in zip(headings, results[:, 0], strict=True)
+    ]
+    given = Table(
+        "With the workbook's own values",
+        [Heading("measure", "Measure", "text"), Heading("value", "Value"), Heading("date", "Date", "date")],
+        as_given,
+    )
+    parts = [
+        Table(name, table.headings, [line for line in lines if line[0] == name], CHART_DATA)
+        for name in names[:_MOST_CHARTED]
+    ]
+    charts = [chart for part in parts for chart in _charts(part)]
+    report_ = Report(f"{project.answers.title}: sensitivity", [table, given, *parts], charts, notes)
+    return Study(as_frame(table), notes, project.files, partial(write_report, report=report_))
+
+
+def _in_range(each: Factor, low: float, high: float, share: float | Floats) -> Floats:
+    return (
+        np.floor(low + share * (high + 1 - low)) if each.is_whole else np.asarray(low + share * (high - low))
+    )
+
+
+def _saltelli_rows(
+    factors: list[Factor], ranges: list[tuple[float, float]], samples: int, rng: np.random.Generator
+) -> Floats:
+    """A, then B, then A with each input in turn taken from B."""
+    count = len(factors)
+    A, B = np.hsplit(qmc.Sobol(2 * count, rng=rng).random(samples), 2)
+    shares = np.vstack([A, B, *(np.where(np.arange(count) == at, B, A) for at in range(count))])
+    return np.column_stack([_in_range(each, *ranges[at], shares[:, at]) for at, each in enumerate(factors)])
+
+
+def _sobol(outputs: Floats, samples: int, rng: np.random.Generator, name: str, notes: list[str]) -> Floats:
+    """First order and total x estimate, low and high x inputs."""
+    blocks = outputs.reshape(-1, 1, samples)
+    none = np.full((2, 3, len(blocks) - 2), np.nan)
+    if missing := int(np.isnan(outputs).sum()):
+        notes.append(
+            f"{name} has no value in {missing:,} runs. "
+            "Leaving them out would bias its Sobol indices, so it has none."
+        )
+        return none
+    if np.ptp(outputs) <= 1e-9 * np.abs(outputs).max():
+        notes.append(f"{name} does not vary over these ranges, so it has no Sobol indices.")
+        return none
+
+    def estimate(chosen: Floats) -> Floats:
+        found = sobol_indices(func={"f_A": chosen[0], "f_B": chosen[1], "f_AB": chosen[2:]}, n=samples)
+        return np.array([np.ravel(found.first_order), np.ravel(found.total_order)])
+
+    # SciPy's own bootstrap cannot be seeded.
+    resampled = [estimate(blocks[..., rng.integers(samples, size=samples)]) for _ in range(_RESAMPLES)]
+    return np.stack([estimate(blocks.copy()), *np.quantile(resampled, [0.025, 0.975], axis=0)], axis=1)
+
+
+def _table(lines: list[list[Content]]) -> Table:
+    headings = [
+        Heading("measure", "Measure", "text"),
+        Heading("input", "Input", "text"),
+        Heading("low", "Low", "general"),
+        Heading("high", "High", "general"),
+        Heading("change_at_low", "Change at low"),
+        Heading("change_at_high", "Change at high"),
+    ]
+    for name, label in _INDICES.items():
+        headings += [
+            Heading(name, label, "percent"),
+            Heading(f"{name}_low", "from", "percent"),
+            Heading(f"{name}_high", "to", "percent"),
+        ]
+    note = (
+        "Change: in the measure (days, for a date) when this input alone moves. "
+        "Then Sobol's first-order and total shares of its variance."
+    )
+    return Table("Which inputs matter", headings, lines, note=note)
+
+
+def _charts(part: Table) -> list[Chart]:
+    def bars(columns: dict[str, str]) -> list[Series]:
+        return [Series(label, part.column("input"), part.column(name)) for name, label in columns.items()]
+
+    changes = bars({"change_at_low": "input low", "change_at_high": "input high"})
+    return [
+        Chart(f"{part.title}: one input at a time", "", "change in the measure", changes, "tornado"),
+        Chart(f"{part.title}: Sobol indices", "", "share of the variance", bars(_INDICES), "paired bars"),
+    ]

@@ -1,0 +1,1 @@
+"""What a user's table means: weather, counts, trapping and rearing records."""

@@ -1,0 +1,171 @@
+"""The kernel for many runs: one Numba function that carries out any program, on a block of runs at once.
+
+It is compiled on first use and cached on disk. No code is generated from a user's model.
+"""
+
+# ruff: noqa: E701 (the dispatch reads best as a table)
+
+import inspect
+import zlib
+from collections.abc import Callable
+from typing import Any, TypeVar
+
+import numpy as np
+from numba import njit
+from numba.extending import register_jitable
+from numpy.typing import NDArray
+
+from delaysim.engine.program import Day, Floats, Program, kind_of_day
+from delaysim.engine.sweeps import Kernel
+from delaysim.formula import arithmetic as a
+
+Code = NDArray[np.uint32]
+
+NEGLIGIBLE = 1e-150  # a cascade's tail would otherwise turn subnormal, which is a hundred times slower
+_STEPS = (
+    "dot", "*", "+", "-", "/", "copy", "load", "store", "IF", "<", "=", "larger", "smaller", "ABS", "SQRT",
+    "^", "EXP", "LN", "SIN", "COS", "ASIN", "ACOS", "ATAN", "INT", "ROUND", "DATE", "months", "POISSON_TAIL",
+    "IFERROR",
+)  # fmt: skip
+(
+    DOT, TIMES, PLUS, MINUS, DIVIDE, COPY, LOAD, STORE, IF, LESS, EQUAL, LARGER, SMALLER, ABS, SQRT, POWER,
+    EXP, LN, SIN, COS, ASIN, ACOS, ATAN, INT, ROUND, DATE, MONTHS, POISSON_TAIL, IFERROR,
+) = range(len(_STEPS))  # fmt: skip
+
+# Nothing here allocates, and counting references to the arrays would cost more than a step.
+_PLAIN: dict[str, Any] = {"error_model": "numpy", "_nrt": False}
+_INNER: dict[str, Any] = {**_PLAIN, "forceinline": True, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+_Function = TypeVar("_Function")
+_compile: Callable[[_Function], _Function] = njit(cache=True, nogil=True, **_PLAIN)
+_inline: Callable[[_Function], _Function] = njit(**_INNER)
+
+_SHARED: list[Any] = [kind_of_day, *filter(inspect.isfunction, vars(a).values())]
+for _function in _SHARED:
+    register_jitable(**_INNER)(_function)
+
+
+def encode(program: Program) -> list[tuple[Code, ...]]:
+    """For each sweep, the code of its setup and of each kind of day."""
+    return [tuple(map(_encoded, (Day([], sweep.setup, []), *sweep.days))) for sweep in program.sweeps]
+
+
+def _encoded(day: Day) -> Code:
+    code: list[int] = []
+    for slot, row in day.loads:
+        code += (LOAD, slot, 1, row)
+    for function, target, operands in day.steps:
+        code += (_STEPS.index(function), target, len(operands), *operands)
+    for slot, row in day.stores:
+        code += (STORE, slot, 1, row)
+    return np.array(code, dtype=np.uint32)
+
+
+def numba_kernel(code: list[tuple[Code, ...]]) -> Kernel:
+    return lambda index, slots, history: _sweep(code[index], slots, history)
+
+
+def _cached_sweep(sources: int) -> Callable[[tuple[Code, ...], Floats, Floats], int]:
+    """Numba's cache sees only this file change, and what a function encloses: hence `sources`."""
+
+    @_compile
+    def sweep(code: tuple[Code, ...], slots: Floats, history: Floats) -> int:
+        for day in range(-1, len(history) + 1):
+            _steps(code[0 if day < 0 else 1 + kind_of_day(day, len(history))], slots, history, day)
+        return sources
+
+    return sweep
+
+
+_sweep = _cached_sweep(zlib.crc32((inspect.getsource(a) + inspect.getsource(kind_of_day)).encode()))
+
+
+@_inline
+def _map1(function: Any, r: Floats, to: int, x: int) -> None:
+    for run in range(r.shape[1]):
+        r[to, run] = function(r[x, run])
+
+
+@_inline
+def _map2(function: Any, r: Floats, to: int, x: int, y: int) -> None:
+    for run in range(r.shape[1]):
+        r[to, run] = function(r[x, run], r[y, run])
+
+
+@_inline
+def _map3(function: Any, r: Floats, to: int, x: int, y: int, z: int) -> None:
+    for run in range(r.shape[1]):
+        r[to, run] = function(r[x, run], r[y, run], r[z, run])
+
+
+@_inline
+def _flushed(x: float) -> float:
+    return 0.0 if abs(x) < NEGLIGIBLE else x
+
+
+@_inline
+def _dot(r: Floats, to: int, code: Code, at: int, terms: int) -> None:
+    """Two terms at a time, which halves the traffic to the target."""
+    x, y, done = code[at], code[at + terms], 2 - terms % 2
+    if done == 1:
+        for run in range(r.shape[1]):
+            r[to, run] = r[x, run] * r[y, run]
+    else:
+        u, v = code[at + 1], code[at + terms + 1]
+        for run in range(r.shape[1]):
+            r[to, run] = _flushed(r[x, run] * r[y, run] + r[u, run] * r[v, run])
+    for term in range(at + done, at + terms, 2):
+        x, y, u, v = code[term], code[term + terms], code[term + 1], code[term + terms + 1]
+        for run in range(r.shape[1]):
+            r[to, run] = _flushed(r[to, run] + r[x, run] * r[y, run] + r[u, run] * r[v, run])
+
+
+@_inline
+def _steps(code: Code, r: Floats, history: Floats, day: int) -> None:
+    at = 0
+    while at < len(code):
+        step, to, count = code[at], code[at + 1], int(code[at + 2])
+        x, y, z = code[at + 3], code[at + 2 + min(count, 2)], code[at + 2 + count]
+        # fmt: off
+        if step == DOT: _dot(r, to, code, at + 3, count // 2)
+        elif step == TIMES: _map2(_times, r, to, x, y)
+        elif step == PLUS: _map2(_plus, r, to, x, y)
+        elif step == MINUS: _map2(a.subtract, r, to, x, y)
+        elif step == DIVIDE: _map2(a.divide, r, to, x, y)
+        elif step == COPY: _map1(float, r, to, x)
+        elif step == LOAD:
+            for run in range(r.shape[1]): r[to, run] = history[day, x, run]
+        elif step == STORE:
+            for run in range(r.shape[1]): history[day, x, run] = r[to, run]
+        elif step == IF: _map3(a.choose, r, to, x, y, z)
+        elif step == LESS: _map2(a.less, r, to, x, y)
+        elif step == EQUAL: _map2(a.equal, r, to, x, y)
+        elif step == LARGER: _map2(a.larger, r, to, x, y)
+        elif step == SMALLER: _map2(a.smaller, r, to, x, y)
+        elif step == ABS: _map1(abs, r, to, x)
+        elif step == SQRT: _map1(a.square_root, r, to, x)
+        elif step == POWER: _map2(a.power, r, to, x, y)
+        elif step == EXP: _map1(a.exponential, r, to, x)
+        elif step == LN: _map1(a.logarithm, r, to, x)
+        elif step == SIN: _map1(a.sine, r, to, x)
+        elif step == COS: _map1(a.cosine, r, to, x)
+        elif step == ASIN: _map1(a.arc_sine, r, to, x)
+        elif step == ACOS: _map1(a.arc_cosine, r, to, x)
+        elif step == ATAN: _map1(a.arc_tangent, r, to, x)
+        elif step == INT: _map1(a.floor, r, to, x)
+        elif step == ROUND: _map2(a.rounded, r, to, x, y)
+        elif step == DATE: _map3(a.serial_date, r, to, x, y, z)
+        elif step == MONTHS: _map1(a.months_since_year_zero, r, to, x)
+        elif step == POISSON_TAIL: _map2(a.poisson_tail, r, to, x, y)
+        elif step == IFERROR: _map2(a.unless_error, r, to, x, y)
+        # fmt: on
+        at += 3 + count
+
+
+@_inline
+def _times(x: float, y: float) -> float:
+    return _flushed(x * y)
+
+
+@_inline
+def _plus(x: float, y: float) -> float:
+    return x + y

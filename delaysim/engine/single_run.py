@@ -1,0 +1,122 @@
+"""One run of a model: every column and figure, or the reason why there are none."""
+
+import math
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from delaysim.engine.compiler import compile_model
+from delaysim.engine.order import day_order
+from delaysim.engine.program import Floats
+from delaysim.engine.python_kernel import python_kernel
+from delaysim.engine.sweeps import execute
+from delaysim.errors import InputError, Problems, fault
+from delaysim.formula.dates import from_serial
+from delaysim.formula.model import Check, Model
+from delaysim.formula.report import Content
+from delaysim.formula.tree import MISSING, Expr
+
+INCALCULABLE = (
+    "Look for a division by 0, the root or logarithm of a negative number, or a number too large "
+    "or too small for a spreadsheet, and guard it with IF or MAX."
+)
+
+
+@dataclass(frozen=True)
+class Run:
+    model: Model
+    days: int
+    columns: dict[str, Floats]
+    figures: dict[Expr, float]
+    warnings: list[str]
+
+    def shown(self, content: Content) -> Any:
+        """What a cell with this content shows."""
+        if not isinstance(content, Expr):
+            return content
+        value = self.figures[content]
+        for label in self.model.labels(content):
+            if label.value == value or (label is MISSING and math.isnan(value)):
+                return label.text
+        return value
+
+
+def complaint(check: Check, details: Sequence[float]) -> str:
+    return str(fault(check.place, check.explain(*details)))
+
+
+def run_model(model: Model, weather: Mapping[str, Floats], days: int) -> Run:
+    cells = [cell for table in model.tables for row in table.rows for cell in row if isinstance(cell, Expr)]
+    checked = [expr for check in model.checks for expr in (check.holds, *check.details)]
+    wanted = list(dict.fromkeys([*(each.formula for each in model.values.values()), *cells, *checked]))
+    program = compile_model(model, wanted, list(model.columns))
+    history = np.zeros((days, len(program.rows), 1))
+    for name, column in model.series.items():
+        if name in program.rows:
+            history[:, program.rows[name], 0] = weather[column]
+    results = execute(program, python_kernel(program), program.slots[:, None].copy(), history)
+    figures = dict(zip(wanted, results[:, 0].tolist(), strict=True))
+    columns = {name: history[:, program.rows[name], 0] for name in model.columns}
+
+    failed = [check for check in model.checks if figures[check.holds] == 0]
+    messages = [
+        (check.severity, complaint(check, [figures[each] for each in check.details])) for check in failed
+    ]
+    if refusals := [message for severity, message in messages if severity == "refuse"]:
+        raise InputError(*dict.fromkeys(refusals))
+    run = Run(model, days, columns, figures, list(dict.fromkeys(message for _, message in messages)))
+    _refuse_error_cells(run)
+    return run
+
+
+def _is_error(shown: float | str | None) -> bool:
+    return isinstance(shown, float) and not math.isfinite(shown)
+
+
+def _refuse_error_cells(run: Run) -> None:
+    model = run.model
+    broken = {
+        name: int(np.argmin(fine))
+        for name, each in run.columns.items()
+        if not (fine := np.isfinite(each)).all()
+    }
+    values = [each for each in model.values.values() if _is_error(run.shown(each.formula))]
+    causes = [each for each in values if not model.needed_for([each.name]) & broken.keys()]
+    if causes:
+        raise fault(
+            causes[0].place, f"{causes[0].name} cannot be calculated from these inputs. {INCALCULABLE}"
+        )
+    if broken:
+        day = min(broken.values())
+        name = next(
+            name for name in day_order(model, list(model.columns), day == 0) if broken.get(name) == day
+        )
+        when = f"{from_serial(run.columns['date'][day])}" if "date" in run.columns else f"day {day + 1}"
+        raise fault(model.columns[name].place, f"{name} cannot be calculated on {when}. {INCALCULABLE}")
+    problems = Problems()
+    for table in model.tables:
+        for row in table.rows:
+            for heading, shown in zip(table.headings, map(run.shown, row), strict=True):
+                if _is_error(shown):
+                    problems.add(
+                        None, f'"{heading.label}" in "{table.title}" cannot be calculated. {INCALCULABLE}'
+                    )
+    problems.raise_any()
+
+
+def calculator(
+    model: Model, figures: Sequence[Expr], inputs: Sequence[str]
+) -> Callable[[Iterable[float]], Floats]:
+    """Figures that need no day, as a function of some inputs."""
+    program = compile_model(model, figures)
+    kernel, history = python_kernel(program), np.zeros((0, 0, 1))
+    varied = [program.inputs[name] for name in inputs]
+
+    def calculate(values: Iterable[float]) -> Floats:
+        slots = program.slots[:, None].copy()
+        slots[varied, 0] = list(values)
+        return execute(program, kernel, slots, history)[:, 0]
+
+    return calculate

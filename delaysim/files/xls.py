@@ -1,0 +1,34 @@
+"""Excel 97-2003 workbooks, through xlrd: unlike calamine, it tells an error cell from a blank one."""
+
+import io
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+import xlrd
+
+from delaysim.files.grid import EPOCH_1900, EPOCH_1904, Cell, Grid, Unreadable
+
+
+def xls_sheets(data: bytes, file: str) -> dict[str, Callable[[], Grid]]:
+    book = xlrd.open_workbook(file_contents=data, on_demand=True, logfile=io.StringIO())
+
+    def convert(kind: int, value: Any) -> Cell:
+        match kind:
+            case xlrd.XL_CELL_ERROR:
+                return Unreadable(None, xlrd.error_text_from_code.get(value, "#N/A"))
+            case xlrd.XL_CELL_BOOLEAN:
+                return bool(value)
+            case xlrd.XL_CELL_DATE if 0 <= value < 1e6:
+                moment = xlrd.xldate_as_datetime(value, book.datemode)
+                return moment.time() if value < 1 else moment if value % 1 else moment.date()
+            case xlrd.XL_CELL_NUMBER | xlrd.XL_CELL_DATE:
+                return float(value)
+        return str(value) if str(value).strip() else None
+
+    def load(name: str) -> Grid:
+        sheet = book.sheet_by_name(name)
+        rows = [list(map(convert, sheet.row_types(row), sheet.row_values(row))) for row in range(sheet.nrows)]
+        return Grid(file, name, rows, epoch=EPOCH_1904 if book.datemode else EPOCH_1900)
+
+    return {name: partial(load, name) for name in book.sheet_names()}

@@ -1,0 +1,108 @@
+"""Excel workbooks. Calamine reads the values; the XML tells of the cells that it would pass off as blank."""
+
+import io
+import re
+from collections.abc import Callable, Iterator
+from datetime import date, timedelta
+from functools import partial
+from typing import Any
+from xml.etree import ElementTree
+from zipfile import ZipFile
+
+from python_calamine import CalamineWorkbook
+
+from delaysim.errors import Place
+from delaysim.files import limits
+from delaysim.files.grid import EPOCH_1900, EPOCH_1904, Cell, Grid, Unreadable, column_index, rectangular
+
+_PLAIN = (float, date)
+_FAR_CELL = re.compile(rb""" r=["'](?:[A-Z]{2}|[A-Z]?\d{6})""")
+_FILLED_CELL = re.compile(rb"""<(?:\w+:)?c [^>]*?\br=["']([A-Z]+)(\d+)["'][^>]*(?<!/)>""")
+_FORMULA_WITHOUT_VALUE = re.compile(rb"f(?:>|\s[^<>]*/>|/>)\s*(?:</(?:\w+:)?c>|<(?:\w+:)?v\s*(?:/>|></))")
+
+
+def xlsx_sheets(archive: ZipFile, data: bytes, file: str) -> dict[str, Callable[[], Grid]]:
+    for part in archive.infolist():
+        if not part.filename.startswith("xl/worksheets/") and "calcChain" not in part.filename:
+            limits.check_bytes(Place(file), "unpacked, its content", part.file_size, limits.SHEET_BYTES)
+    contents = ElementTree.fromstring(archive.read("xl/workbook.xml"))
+    links = ElementTree.fromstring(archive.read("xl/_rels/workbook.xml.rels"))
+    targets = {link.attrib["Id"]: link.attrib["Target"] for link in links}
+    in_1904 = any(node.get("date1904") in ("1", "true") for node in contents.iterfind("{*}workbookPr"))
+    book = CalamineWorkbook.from_filelike(io.BytesIO(data))
+
+    def load(sheet: str, part: str) -> Grid:
+        place = Place(file, sheet)
+        limits.check_bytes(place, "unpacked, the sheet", archive.getinfo(part).file_size, limits.SHEET_BYTES)
+        xml = archive.read(part)
+        if _FAR_CELL.search(xml):
+            _check_extent(xml, place)
+        values: list[list[Any]] = book.get_sheet_by_name(sheet).to_python(skip_empty_area=False)
+        rows: list[list[Cell]] = [
+            [cell if type(cell) in _PLAIN else None if cell == "" else _cell(cell) for cell in row]
+            for row in values
+        ]
+        if b't="e"' in xml or b"t='e'" in xml or _FORMULA_WITHOUT_VALUE.search(xml):
+            for row, column, cell in _unreadable_cells(xml):
+                rows += [[] for _ in range(row + 1 - len(rows))]
+                rows[row] += [None] * (column + 1 - len(rows[row]))
+                rows[row][column] = cell
+        return Grid(file, sheet, rectangular(rows), epoch=EPOCH_1904 if in_1904 else EPOCH_1900)
+
+    loaders: dict[str, Callable[[], Grid]] = {}
+    for node in contents.iterfind("{*}sheets/{*}sheet"):
+        target = next(targets[value] for key, value in node.items() if key.endswith("}id"))
+        if "chartsheets/" not in target:
+            part_name = target[1:] if target.startswith("/") else f"xl/{target}"
+            loaders[node.attrib["name"]] = partial(load, node.attrib["name"], part_name)
+    return loaders
+
+
+def _cell(value: Any) -> Cell:
+    kind = type(value)
+    if kind is str:
+        return value if value.strip() else None
+    if kind is timedelta:
+        return float(value / timedelta(days=1))
+    return float(value) if kind is int else value
+
+
+def _check_extent(xml: bytes, place: Place) -> None:
+    last_row, letters = 0, set()
+    for cell in _FILLED_CELL.finditer(xml):
+        letters.add(cell[1])
+        last_row = max(last_row, int(cell[2]))
+    width = max((column_index(column[:9].decode()) + 1 for column in letters), default=0)
+    limits.check_extent(place, last_row, width, limits.SHEET_CELLS)
+
+
+def _unreadable_cells(xml: bytes) -> Iterator[tuple[int, int, Unreadable]]:
+    shared: dict[str, tuple[str, str]] = {}
+    row = -1
+    for _, line in ElementTree.iterparse(io.BytesIO(xml)):
+        if not line.tag.endswith("}row"):
+            continue
+        row, column = int(line.get("r", row + 2)) - 1, -1
+        for cell in line:
+            address = cell.get("r", "")
+            column = column_index(address.rstrip("0123456789")) if address else column + 1
+            if not len(cell):
+                continue
+            node, value = cell.find("{*}f"), cell.findtext("{*}v")
+            formula = None if node is None else f"={node.text or ''}"
+            group = None if node is None else node.get("si")  # a filled formula is stored once
+            if group and formula and formula != "=":
+                shared[group] = (formula, address)
+            is_error = cell.get("t") == "e"
+            has_value = value or (value == "" and cell.get("t") == "str") or cell.get("t") == "inlineStr"
+            if is_error or (formula and not has_value):
+                if group and formula == "=":
+                    formula = _moved(*shared[group], address)
+                yield row, column, Unreadable(formula, (value or "#N/A") if is_error else None)
+        line.clear()
+
+
+def _moved(formula: str, origin: str, address: str) -> str:
+    from openpyxl.formula.translate import Translator
+
+    return str(Translator(formula, origin).translate_formula(address))

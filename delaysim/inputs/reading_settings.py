@@ -1,0 +1,48 @@
+"""The settings that say how to read a user's files."""
+
+from dataclasses import fields
+
+from delaysim.inputs.answers import Row
+from delaysim.inputs.schema import Field, choice, layout_text
+from delaysim.tables.options import CHOICES, ReadOptions
+
+
+def _option(name: str, meaning: str) -> Field:
+    return choice(name, meaning, *CHOICES[name], default=getattr(ReadOptions, name), optional=True)
+
+
+READING = (
+    _option("date_order", "How to read 01/02/2024"),
+    _option("decimal_mark", "How to read 1,234"),
+    layout_text("encoding", "Of a text file, such as cp1252"),
+)
+WEATHER_READING = (
+    _option("temperature_unit", "Of the weather as given"),
+    _option("rain_unit", "Of the weather as given"),
+    layout_text("weather_sheet", "The sheet to read in a workbook given with --weather"),
+    *(
+        layout_text(f"{name}_column", f"The header of the weather's {name} column")
+        for name in ("date", "site", "temperature", "tmin", "tmax", "rain")
+    ),
+)
+GAPS = (
+    Field(
+        "max_gap",
+        "Longest gap in temperature to interpolate",
+        "days",
+        "whole",
+        ReadOptions.max_gap,
+        optional=True,
+        low=0,
+        high=366,
+        shapes=True,
+    ),
+    _option("long_gaps", "What to do with a longer gap"),
+    _option("missing_rain", "What to do when rain is missing"),
+)
+
+
+def read_options(settings: Row) -> ReadOptions:
+    given = {each.name: value for each in fields(ReadOptions) if (value := settings[each.name]) is not None}
+    given["max_gap"] = int(given.get("max_gap", ReadOptions.max_gap))
+    return ReadOptions(**given)

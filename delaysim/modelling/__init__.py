@@ -1,0 +1,1 @@
+"""The verbs and parts that models are declared with."""

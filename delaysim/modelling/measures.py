@@ -1,0 +1,159 @@
+"""Statistics of a daily column. Summaries and studies use the same ones."""
+
+from dataclasses import dataclass
+from datetime import timedelta
+
+from delaysim.errors import Place, fault, suggestion
+from delaysim.formula.report import Content, Heading, Style, Table
+from delaysim.formula.tree import MISSING, Expr, Over, Ref, call, if_, prev
+from delaysim.modelling.builder import Builder
+
+SHARES = {"p10": 0.1, "p50": 0.5, "p90": 0.9}
+DATES = (*SHARES, "peak_date")
+STATISTICS = ("total", "peak", "final", "mean", *DATES)
+_NEARLY = 1 - 1e-9  # rounding noise on a plateau must not pick the date
+_NEVER = 9_999_999
+
+
+def total(column: Expr) -> Expr:
+    return Over("SUM", column)
+
+
+def peak(column: Expr) -> Expr:
+    return Over("MAX", column)
+
+
+def lowest(column: Expr) -> Expr:
+    return Over("MIN", column)
+
+
+def final(column: Expr) -> Expr:
+    return Over("LAST", column)
+
+
+def mean_where(column: Expr, condition: Expr) -> Expr:
+    return total(condition * column) / total(condition * 1)
+
+
+def first_time(m: Builder, condition: Expr) -> Expr:
+    return Over("MIN", if_(condition, m.time, _NEVER))
+
+
+def running_total(m: Builder, column: Ref) -> Ref:
+    name = f"{column.name}_so_far"
+    if name not in m.columns:
+        of = m.columns[column.name]
+        unit, meaning = of.unit.removesuffix("/day"), f"Sum of {column.name} up to this day"
+        m.column(
+            name,
+            unit,
+            meaning,
+            prev(Ref(name)) + column,
+            start=column,
+            sheet=of.sheet,
+            block=of.block or "Running totals",
+        )
+    return Ref(name)
+
+
+def time_of(m: Builder, column: Ref, statistic: str) -> Expr:
+    """One of DATES, whether or not there is anything to date."""
+    if statistic == "peak_date":
+        top = peak(column)
+        return first_time(m, column >= if_(top < 0, top / _NEARLY, top * _NEARLY))
+    return first_time(m, running_total(m, column) >= SHARES[statistic] * total(column) * _NEARLY)
+
+
+def has_dates(m: Builder, column: Ref) -> Expr:
+    flow = m.flows.get(column.name)
+    return total(column) > (flow.least_total if flow else 0)
+
+
+def statistic(m: Builder, column: Ref, name: str) -> Expr:
+    if name == "peak_date" and column.name not in m.flows:
+        return time_of(m, column, name)
+    if name in DATES:
+        return if_(has_dates(m, column), time_of(m, column, name), MISSING)
+    return {
+        "total": total(column),
+        "peak": peak(column),
+        "final": final(column),
+        "mean": total(column) / m.days,
+    }[name]
+
+
+@dataclass(frozen=True)
+class Measure:
+    heading: Heading
+    formula: Expr
+    column: str | None = None
+    is_time: bool = False
+
+
+def measure(m: Builder, name: str, place: Place) -> Measure:
+    """COLUMN.STATISTIC, or one of the model's derived values."""
+    if name in m.values:
+        return Measure(Heading(name, name, m.values[name].style), Ref(name))
+    column, _, which = name.rpartition(".")
+    if which not in STATISTICS or (column not in m.columns and column not in m.on_demand):
+        of = [name] if name in m.columns else [column] if column in m.columns else m.columns
+        known = [
+            *m.values,
+            *(f"{each}.{kind}" for each in of for kind in ([which] if which in STATISTICS else STATISTICS)),
+        ]
+        raise fault(
+            place,
+            f'there is no measure "{name}". '
+            f"Give a column and one of {', '.join(STATISTICS)}.{suggestion(name, known)}",
+        )
+    m.use(column)
+    style: Style = m.time_style if which in DATES else "count"
+    return Measure(Heading(name, name, style), statistic(m, Ref(column), which), column, which in DATES)
+
+
+def overview(m: Builder, title: str, columns: list[Ref], style: Style = "count") -> Table:
+    headings = [
+        Heading("column", "Column", "text"),
+        Heading("peak", "Highest", style),
+        Heading("peak_date", "Highest on" if m.period.start else "Highest on day", m.time_style),
+        *(
+            Heading(name, label, style)
+            for name, label in (
+                ("mean", "Mean"),
+                ("lowest", "Lowest"),
+                ("final", "At the end"),
+                ("total", "Sum of all days"),
+            )
+        ),
+    ]
+    rows: list[list[Content]] = [
+        [
+            each.name,
+            *(lowest(each) if h.name == "lowest" else statistic(m, each, h.name) for h in headings[1:]),
+        ]
+        for each in columns
+    ]
+    return Table(title, headings, rows)
+
+
+def yearly_peaks(m: Builder, title: str, column: Ref) -> list[Table]:
+    """For a column that is never negative. No table if the run lies within one year."""
+    assert m.period.start
+    first, last = m.period.start.year, (m.period.start + timedelta(m.period.days - 1)).year
+    if first == last:
+        return []
+    years = m.column("year", "", "Year", call("YEAR", m.time), style="whole")
+    rows: list[list[Content]] = []
+    for year in range(first, last + 1):
+        within = years.equals(year)
+        top = peak(within * column)
+        rows.append(
+            [str(year), top, first_time(m, within * (column >= top * _NEARLY)), mean_where(column, within)]
+        )
+    headings = [
+        Heading("year", "Year", "text"),
+        Heading("peak", "Highest"),
+        Heading("peak_date", "Highest on", "date"),
+        Heading("mean", "Mean"),
+    ]
+    return [Table(title, headings, rows)]

@@ -1,0 +1,71 @@
+"""What reaches a stage from outside: cohorts, the initial row, and treatments."""
+
+from delaysim.formula.tree import Expr, Ref, all_of, if_, sum_of
+from delaysim.inputs.answers import Row
+from delaysim.modelling.builder import Builder
+from delaysim.modelling.measures import final
+from delaysim.models.delay.form import COHORTS, INITIAL, TREATMENTS
+from delaysim.models.delay.life_cycle import stages_hit
+
+
+def _of(rows: list[Row], stage: str, generation: int) -> list[Row]:
+    return [row for row in rows if (row["stage"], row["generation"]) == (stage, generation)]
+
+
+def arrivals(m: Builder, population: Row, stage: str, generation: int) -> Expr:
+    on_first_day, dated = [], []
+    for cohort in _of(m.answers.rows(COHORTS), stage, generation):
+        number = m.input(cohort, "number")
+        if cohort["date"] or population["biofix"]:
+            row, field = (cohort, "date") if cohort["date"] else (population, "biofix")
+            dated.append((m.input(row, field), number))
+            _within_run(m, row, field)
+        else:
+            on_first_day.append(number)
+    undated = [if_(m.day.equals(1), sum_of(on_first_day), 0)] if on_first_day else []
+    return sum_of([*undated, m.calendar(f"{stage}.g{generation}.cohorts", "individuals", dated, m.time)])
+
+
+def _within_run(m: Builder, row: Row, field: str) -> None:
+    """For a table only a warning: a list that spans several years is run a season at a time."""
+    day, first, last = m.input(row, field), m.on_day(m.time, 1), final(m.time)
+    acts_until = day + m.input(row, "days") - 1 if row.sheet is TREATMENTS else day
+    m.check(
+        f"{row.name_of(field)} is within the run",
+        all_of(acts_until >= first, day <= last),
+        lambda day, first, last: (
+            f"{m.when(day)} is outside the run ({m.when(first)} to {m.when(last)}), where it cannot "
+            "take effect. "
+            "Change the date, or start and end."
+        ),
+        [day, first, last],
+        row.place_of(field),
+        "refuse" if field == "biofix" else "warn",
+    )
+
+
+def initial_row(m: Builder, stage: Row, generation: int) -> list[Expr]:
+    """The individuals in each substage on the first day."""
+    rows, size = _of(m.answers.rows(INITIAL), stage.key, generation), int(stage["H"])
+    spread = [m.input(row, "number") / size for row in rows if row["substage"] is None]
+    return [
+        sum_of([*spread, *(m.input(row, "number") for row in rows if row["substage"] == h + 1)])
+        for h in range(size)
+    ]
+
+
+def treatment_survival(m: Builder, stage: Row) -> list[Expr]:
+    return [_survival(m, row) for row in m.answers.rows(TREATMENTS) if stage.key in stages_hit(row)]
+
+
+def _survival(m: Builder, treatment: Row) -> Expr:
+    name = treatment.name_of("survival")
+    if name not in m.columns:
+        first, days = m.input(treatment, "date"), m.input(treatment, "days")
+        acts = all_of(m.time >= first, m.time < first + days)
+        survival = if_(acts, (1 - m.input(treatment, "killed")) ** (1 / days), 1)
+        m.column(
+            name, "share", "Surviving this day of the treatment", survival, style="rate", block="Treatments"
+        )
+        _within_run(m, treatment, "date")
+    return Ref(name)

@@ -1,0 +1,50 @@
+"""The whole delay model: its populations, then what a result shows of them."""
+
+from delaysim.modelling.builder import Builder
+from delaysim.modelling.kind import Kind
+from delaysim.models.delay.charts import population_charts, timeline
+from delaysim.models.delay.form import FORM
+from delaysim.models.delay.life_cycle import life_cycles
+from delaysim.models.delay.population import Population
+from delaysim.models.delay.summary import follow_flows, summary_table
+
+
+def declare(m: Builder) -> None:
+    temperature = m.use("temperature")
+    populations: dict[str, Population] = {}
+    for cycle in life_cycles(m.answers):
+        with m.problems.gathered():
+            populations[cycle.name] = Population(m, cycle)
+    m.parse_formulas()
+
+    everyone = list(populations.values())
+    for population in everyone:
+        follow_flows(m, population)
+        _note_births_without_parents(m, population)
+    m.tables.append(summary_table(m, populations))
+    if sum(len(each.blocks) for each in everyone) > 1:
+        timeline(m, everyone)
+    for population in everyone:
+        population_charts(m, population)
+    m.chart("Temperature", "°C", {"daily mean": temperature})
+    m.default_measures = _default_measures(everyone[0])
+
+
+def _default_measures(population: Population) -> list[str]:
+    """How many reach the laying stage, and when in each generation; or else how the last stage is left."""
+    stage = population.cycle.laying_stage
+    if len(population.cycle.generations) == 1:
+        return [f"{stage}.out.{name}" for name in ("total", "p10", "p50", "p90")]
+    return [f"{stage}.in.total", *(f"{block.name}.in.p50" for block in population.blocks_of(stage)[:4])]
+
+
+def _note_births_without_parents(m: Builder, population: Population) -> None:
+    if isinstance(B := population.row["B"], float) and B > 0:
+        m.notes.append(
+            f'B of "{population.cycle.name}" is a number, so {B:g} are born every day, with or '
+            "without parents. "
+            "For a number per female, use eggs_per_female."
+        )
+
+
+KIND = Kind(FORM, declare)

@@ -1,0 +1,27 @@
+"""The list of models, and how any of them is declared."""
+
+from delaysim.inputs.answers import Answers
+from delaysim.modelling.builder import Builder, Period, check_length
+from delaysim.modelling.climate import offer_climate
+from delaysim.models import equations, slugs, voles
+from delaysim.models.delay import model as delay
+from delaysim.models.food_web import model as food_web
+
+KINDS = {each.KIND.form.name: each.KIND for each in (delay, slugs, voles, food_web, equations)}
+FORMS = {name: kind.form for name, kind in KINDS.items()}
+
+
+def undated_period(answers: Answers) -> Period:
+    days = KINDS[answers.form.name].days
+    assert days
+    return Period(days(answers.settings))
+
+
+def declare(answers: Answers, period: Period) -> Builder:
+    check_length(period.days, answers.settings)
+    m = Builder(answers, period)
+    if period.start:
+        offer_climate(m)
+    KINDS[answers.form.name].declare(m)
+    m.problems.raise_any()
+    return m

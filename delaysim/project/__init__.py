@@ -1,0 +1,1 @@
+"""A request, loaded, checked and run. Knows no model by name."""

@@ -1,0 +1,70 @@
+"""The shipped examples, which are data in the folder `examples`."""
+
+import tomllib
+from pathlib import Path
+from typing import Any
+
+import polars as pl
+
+from delaysim.errors import InputError, Place, suggestion
+from delaysim.inputs.answers import Answers, Entry, Row
+from delaysim.inputs.common import FORMAT_VERSION, OBSERVATIONS
+from delaysim.inputs.schema import Sheet
+from delaysim.models.registry import FORMS
+
+FOLDER = Path(__file__).parents[1] / "examples"
+NAMES = ("cohort", "lobesia", "plum-moth", "copepods", "slugs", "voles", "food-web", "equations")
+
+
+def description(name: str) -> dict[str, Any]:
+    if name not in NAMES:
+        raise InputError(
+            f'There is no example "{name}". Choose one of: {", ".join(NAMES)}.{suggestion(name, NAMES)}'
+        )
+    (path,) = FOLDER.glob(f"*/{name}.toml")
+    return tomllib.loads(path.read_text(encoding="utf-8"))
+
+
+def example(name: str) -> tuple[Answers, pl.DataFrame | None]:
+    data = description(name)
+    form, place = FORMS[data["model"]], Place(name)
+    settings = {key: Entry(value, place, source) for key, (value, source) in data.get("Settings", {}).items()}
+    settings |= {"model": Entry(form.name, place), "format": Entry(FORMAT_VERSION, place)}
+    climate = data.get("weather")
+    if climate:
+        settings["weather_source"] = Entry(
+            climate["file"].capitalize(), place, "daily records from the package aquacrop (Apache-2.0)"
+        )
+    tables: dict[str, tuple[Row, ...]] = {
+        form.settings.title: (row_of(form.settings, "", place, {}).with_entries(settings),)
+    }
+    for sheet in (*form.tables, *form.studies):
+        tables[sheet.title] = tuple(
+            row_of(sheet, f"{sheet.item}{at}", place, cells)
+            for at, cells in enumerate(_rows(data.get(sheet.title, [])), 1)
+        )
+    headers = {OBSERVATIONS.title: ("date" if climate else "day", data["observe"])}
+    return Answers(form, name, tables, headers=headers).checked(), weather(**climate) if climate else None
+
+
+def row_of(sheet: Sheet, key: str, place: Place, cells: dict[str, Any]) -> Row:
+    """With a blank for each standard column that `cells` leave out, so that its default is shown."""
+    blanks = {each.name: None for each in sheet.fields if not each.optional}
+    return Row(sheet, key, place, {name: Entry(cell, place) for name, cell in (blanks | cells).items()})
+
+
+def _rows(table: Any) -> list[dict[str, Any]]:
+    """A long table gives its columns once, and what all its rows share."""
+    if isinstance(table, dict):
+        return [dict(zip(table["columns"], row, strict=True)) | table.get("all", {}) for row in table["rows"]]
+    return list(table)
+
+
+def weather(file: str, years: list[int], columns: list[str]) -> pl.DataFrame:
+    table = pl.read_csv(FOLDER / "weather" / f"{file}.csv", try_parse_dates=True, comment_prefix="#")
+    mean = ((pl.col("tmin") + pl.col("tmax")) / 2).round(2)
+    return (
+        table.filter(pl.col("date").dt.year().is_between(years[0], years[1]))
+        .with_columns(temperature=mean)
+        .select("date", *columns)
+    )

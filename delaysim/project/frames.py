@@ -1,0 +1,64 @@
+"""Tables as typed Polars frames, and the choice of file format by a name's ending."""
+
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import polars as pl
+
+from delaysim.errors import Place, fault
+from delaysim.files.output import check_target, safe_output, write_frame
+from delaysim.formula.dates import POLARS_DAY_ZERO
+from delaysim.formula.report import Heading, Style, Table
+
+ENDINGS = (".xlsx", ".csv", ".parquet")
+
+
+def typed_series(name: str, values: Any, style: Style) -> pl.Series:
+    """A dash or a NaN among numbers becomes a null."""
+    if style == "text":
+        return pl.Series(name, values, pl.String)
+    if isinstance(values, list):
+        values = [None if isinstance(each, str) else each for each in values]
+    series = pl.Series(name, np.asarray(values, dtype=float), nan_to_null=True)
+    if style == "date":
+        return (series.cast(pl.Int32) - POLARS_DAY_ZERO).cast(pl.Date)
+    return series.cast(pl.Int64) if style == "whole" else series
+
+
+def as_frame(table: Table) -> pl.DataFrame:
+    return pl.DataFrame(
+        [
+            typed_series(each.name, [row[at] for row in table.rows], each.style)
+            for at, each in enumerate(table.headings)
+        ]
+    )
+
+
+def check_output(target: Path, inputs: Sequence[Path], endings: Sequence[str] = ENDINGS) -> None:
+    if target.suffix.lower() not in endings:
+        raise fault(Place(str(target)), f"the name must end in {' or '.join(endings)}.")
+    check_target(target, inputs, force=True)  # edits are judged when the content is known
+
+
+def write_output(
+    target: Path,
+    inputs: Sequence[Path],
+    force: bool,
+    frame: Callable[[], pl.DataFrame] | None,
+    workbook: Callable[[Path], None],
+) -> Path:
+    check_output(target, inputs, endings=ENDINGS if frame else ENDINGS[:1])
+    with safe_output(target, inputs, force) as temporary:
+        if frame and target.suffix.lower() != ".xlsx":
+            write_frame(frame(), temporary, target.suffix)
+        else:
+            workbook(temporary)
+    return target
+
+
+def as_table(title: str, frame: pl.DataFrame, headings: list[Heading]) -> Table:
+    return Table(
+        title, headings, [list(row) for row in frame.select(each.name for each in headings).iter_rows()]
+    )

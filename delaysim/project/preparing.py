@@ -1,0 +1,75 @@
+"""Declares a project's model for its days, and finds their weather."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import date
+
+from delaysim.data.weather.reader import Weather
+from delaysim.data.weather.site_record import Record
+from delaysim.errors import Problems
+from delaysim.inputs.answers import Answers, Row
+from delaysim.modelling.builder import Builder, Period
+from delaysim.models.registry import declare, undated_period
+from delaysim.project.request import Project
+
+
+@dataclass(frozen=True)
+class Prepared:
+    """A model, and the weather of its days."""
+
+    model: Builder
+    record: Record | None = None
+    days: tuple[date, date] = (date.min, date.min)
+
+
+def run_days(settings: Row, record: Record) -> tuple[date, date]:
+    start, end = settings["start"] or record.first, settings["end"] or record.last
+    if start > end and (settings["start"] is None or settings["end"] is None):
+        record.window(start, start if settings["start"] else end)  # says what the weather covers
+    return start, end
+
+
+def needed_weather(model: Builder) -> list[str]:
+    return [column for column in model.series.values() if column != "date"]
+
+
+def declare_for_any_dates(answers: Answers, weather: Weather | None, columns: Sequence[str] = ()) -> Builder:
+    """For studies: the equations are the same whatever the days on which they run."""
+    if weather is None:
+        return declare(answers, undated_period(answers))
+    return declare(answers, Period(365, date(2001, 1, 1), tuple(columns or weather.columns)))
+
+
+def prepare(project: Project) -> Prepared:
+    answers, weather = project.answers, project.weather
+    if weather is None:
+        return Prepared(declare(answers, undated_period(answers)))
+    problems, site = Problems(), answers.settings["site"]
+    columns = tuple(weather.columns_at(site))
+
+    def declared(start: date, end: date) -> Builder:
+        return declare(answers, Period((end - start).days + 1, start, columns))
+
+    listed = run_days(answers.settings, weather.record(site, []))
+    with problems.gathered():
+        model = declared(*listed)
+    if problems.found and listed[0] < listed[1]:
+        with problems.gathered():
+            check_temperatures(weather, answers.settings)
+    problems.raise_any()
+    record = weather.record(site, needed_weather(model))
+    # Rows at either end that have a date but none of the needed values are not part of the weather.
+    days = run_days(answers.settings, record)
+    record.window(*days)
+    return Prepared(model if days == listed else declared(*days), record, days)
+
+
+def check_temperatures(weather: Weather, settings: Row) -> None:
+    at_site = weather.columns_at(settings["site"])
+    needed = (
+        ["temperature"]
+        if "temperature" in at_site
+        else [name for name in ("tmin", "tmax") if name in at_site]
+    )
+    record = weather.record(settings["site"], needed)
+    record.window(*run_days(settings, record))

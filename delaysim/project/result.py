@@ -1,0 +1,39 @@
+"""What `run` hands back."""
+
+from dataclasses import replace
+from functools import cached_property, partial
+from pathlib import Path
+
+import polars as pl
+
+from delaysim.formula.report import Style
+from delaysim.project.frames import as_frame, typed_series, write_output
+from delaysim.project.request import PathLike
+from delaysim.project.simulation import Simulation
+
+
+class Result:
+    """`daily` and `summary` are Polars frames; `notes` say what was read, and what to beware of."""
+
+    def __init__(self, simulation: Simulation) -> None:
+        self._simulation, self._run, self.notes = simulation, simulation.run, simulation.notes
+
+    @cached_property
+    def daily(self) -> pl.DataFrame:
+        styles: dict[str, Style] = {"day": "whole", "date": "date"}
+        return pl.DataFrame(
+            [
+                typed_series(name, values, styles.get(name, "general"))
+                for name, values in self._run.columns.items()
+            ]
+        )
+
+    @cached_property
+    def summary(self) -> pl.DataFrame:
+        table = self._run.model.tables[0]
+        return as_frame(replace(table, rows=[list(map(self._run.shown, row)) for row in table.rows]))
+
+    def write(self, path: PathLike, *, values: bool = False, force: bool = False) -> Path:
+        """The ending chooses a workbook, or the daily table as .csv or .parquet."""
+        workbook = partial(self._simulation.write_workbook, live=not values)
+        return write_output(Path(path), self._simulation.project.files, force, lambda: self.daily, workbook)

@@ -1,0 +1,128 @@
+"""Whatever a file holds, a reader gives a result or an InputError."""
+
+import random
+import re
+import zipfile
+from contextlib import suppress
+from datetime import date, datetime, time
+
+import numpy as np
+import polars as pl
+import pytest
+
+from data.weather.test_forms import FORMS
+from data.weather.test_site_record import STATIONS
+from delaysim.data.counts import read_observations
+from delaysim.data.rearing import read_lab
+from delaysim.data.trapping import read_trapping
+from delaysim.data.weather.reader import read_weather
+from delaysim.errors import InputError
+from delaysim.files.grid import Grid, Unreadable
+from delaysim.tables.cells import to_date, to_number
+from delaysim.tables.options import ReadOptions
+from small_files import CLEAN_ROWS, CLEAN_TEXT, ods_row, write, write_ods, write_xls, write_xlsx
+
+pytestmark = pytest.mark.filterwarnings("error")
+
+ROUNDS = 100
+TEXTS = [
+    *FORMS.values(),
+    STATIONS,
+    "date,time,temp,rain\n2024-01-01,06:00,1,0\n2024-01-01,18:00,3,1\n2024-01-02,06:00,2,0\n",
+    "stage,temperature,days,survival\negg,15,12,0.8\negg,20,8,0.9\n",
+    "day,trap,voles\n1,A,3\n2,B,4\n",
+]
+PIECES = [
+    *'",;\t\n\r #-.:/%(°\0\ufeff²٣',
+    *("", "NA", "-999", "1e999", "1e308", "9" * 30, "1,234", "0001-01-01", "2399-12-31", "24:00", "13/13/13"),
+    *("date", "site", "time", "year", "month", "day", "tmin", "temperature", "rain", "note", "place", "(°F)"),
+]
+CELLS = [
+    *(None, True, 0.0, -1e308, 1e308, 45000.5, float("inf"), float("nan"), date.min, datetime.max, time(6)),
+    *(Unreadable("=A1", None), Unreadable(None, "#REF!"), *PIECES),
+]
+SETTINGS = [{}, {}, {"temperature_unit": "F"}, {"long_gaps": "interpolate", "missing_rain": "zero"}]
+
+
+def read_every_way(source, rng):
+    options = ReadOptions(**rng.choice(SETTINGS))
+    for reader in () if isinstance(source, pl.DataFrame) else (read_trapping, read_observations, read_lab):
+        with suppress(InputError):
+            reader(source, options)
+    with suppress(InputError):
+        weather = read_weather(source, options)
+        needed = [name for name in weather.columns if rng.random() < 0.7]
+        weather.describe(needed)
+        for record in weather.records(needed):
+            record.notes(record.first, record.last)
+            assert all(np.isfinite(days).all() for days in record.window(record.first, record.last).values())
+            weather.table(weather.record(record.site, needed), record.first, record.first)
+
+
+def mutated(text, rng):
+    parts = re.split(r"([,;\n<>\"])", text)
+    for _ in range(rng.randint(1, 4)):
+        at = rng.randrange(len(parts))
+        parts[at] = rng.choice(["", parts[at], rng.choice(parts)]) + rng.choice(["", rng.choice(PIECES)])
+    return "".join(parts)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_edited_text(tmp_path, seed):
+    rng = random.Random(seed)
+    for _ in range(ROUNDS):
+        read_every_way(write(tmp_path, mutated(rng.choice(TEXTS), rng)), rng)
+
+
+def test_odd_cells():
+    rng = random.Random(1)
+    for _ in range(ROUNDS * 2):
+        rows = [line.split(",") for line in rng.choice([CLEAN_TEXT, *TEXTS[-3:]]).split()]
+        for _ in range(rng.randint(1, 4)):
+            row = rng.choice(rows)
+            row[rng.randrange(len(row))] = rng.choice(CELLS)
+        read_every_way(Grid("a.xlsx", "S", rows), rng)
+    for cell in CELLS:
+        for convert in (to_number, to_date):
+            with suppress(ValueError):
+                convert(cell)
+
+
+def test_odd_column_types():
+    rng = random.Random(2)
+    clean = pl.read_csv(CLEAN_TEXT.encode(), try_parse_dates=True).with_columns(
+        site=pl.lit("A"), note=pl.lit("n")
+    )
+    kinds = [pl.Boolean, pl.Int8, pl.Float32, pl.Decimal(9, 2), pl.Date, pl.Datetime("ns", "UTC"), pl.Time]
+    columns = [pl.Series([1, None, 0]).cast(kind) for kind in (*kinds, pl.Duration, pl.String)]
+    columns += [
+        pl.Series([None] * 3),
+        pl.Series([[1], [2], []]),
+        pl.Series([b"a"] * 3),
+        pl.Series([10**9, 0, 1]).cast(pl.Date),
+    ]
+    for name in clean.columns:
+        for column in columns:
+            read_every_way(clean.with_columns(column.alias(name)), rng)
+
+
+def test_damaged_containers(tmp_path):
+    rng = random.Random(3)
+    pl.read_csv(CLEAN_TEXT.encode()).write_parquet(tmp_path / "a.parquet")
+    books = [
+        write_xlsx(tmp_path / "a.xlsx", S=CLEAN_ROWS),
+        write_ods(tmp_path / "a.ods", map(ods_row, CLEAN_ROWS)),
+    ]
+    for path in [*books, tmp_path / "a.parquet", write_xls(tmp_path / "a.xls", CLEAN_ROWS)]:
+        for _ in range(ROUNDS // 5):
+            data = bytearray(path.read_bytes())
+            data[rng.randrange(len(data))] = rng.randrange(256)
+            read_every_way(write(tmp_path, bytes(data[: rng.choice([None, None, len(data) // 2])])), rng)
+    for path in books * (ROUNDS // 5):
+        with zipfile.ZipFile(path) as old, zipfile.ZipFile(tmp_path / "edited", "w") as new:
+            for name in old.namelist():
+                text = old.read(name).decode()
+                new.writestr(
+                    name, mutated(text, rng) if name.endswith(("sheet1.xml", "content.xml")) else text
+                )
+        read_every_way(tmp_path / "edited", rng)
