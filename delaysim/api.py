@@ -10,19 +10,15 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    import polars as pl
-
-    from delaysim.project.request import PathLike, Project
+    from delaysim.project.request import PathLike, Project, WeatherSource
     from delaysim.project.result import Result
     from delaysim.studies.study import Study
 
-    WeatherSource = PathLike | pl.DataFrame | None
+    Weather = WeatherSource | Sequence[WeatherSource] | None
     Changes = Mapping[str, Any] | None
 
 
-def _load(
-    path: PathLike, weather: WeatherSource, set: Changes, trapping: PathLike | None, **more: Any
-) -> Project:
+def _load(path: PathLike, weather: Weather, set: Changes, trapping: PathLike | None, **more: Any) -> Project:
     from delaysim.project.loading import load
     from delaysim.project.request import Request
 
@@ -54,7 +50,7 @@ def new(example: str, path: PathLike | None = None, *, force: bool = False) -> P
 
 def run(
     path: PathLike,
-    weather: WeatherSource = None,
+    weather: Weather = None,
     set: Changes = None,
     *,
     trapping: PathLike | None = None,
@@ -71,7 +67,7 @@ def run(
 
 
 def check(
-    path: PathLike, weather: WeatherSource = None, set: Changes = None, *, trapping: PathLike | None = None
+    path: PathLike, weather: Weather = None, set: Changes = None, *, trapping: PathLike | None = None
 ) -> list[str]:
     """Every problem of a workbook, each with its place and remedy. Writes nothing."""
     from delaysim.commands.check import check
@@ -82,7 +78,7 @@ def check(
 
 def compare(
     path: PathLike,
-    weather: WeatherSource = None,
+    weather: Weather = None,
     set: Changes = None,
     *,
     trapping: PathLike | None = None,
@@ -103,7 +99,7 @@ def compare(
 
 def sensitivity(
     path: PathLike,
-    weather: WeatherSource = None,
+    weather: Weather = None,
     set: Changes = None,
     *,
     trapping: PathLike | None = None,
@@ -120,7 +116,7 @@ def sensitivity(
 
 def calibrate(
     path: PathLike,
-    weather: WeatherSource = None,
+    weather: Weather = None,
     set: Changes = None,
     *,
     fit: Sequence[str],

@@ -39,8 +39,8 @@ def _together(*decorators: Callable[[Command], Command]) -> Callable[[Command], 
     return decorate
 
 
-def _file_option(name: str, meaning: str) -> Callable[[Command], Command]:
-    return click.option(name, type=_PATH, metavar="FILE", help=meaning)
+def _file_option(name: str, meaning: str, multiple: bool = False) -> Callable[[Command], Command]:
+    return click.option(name, type=_PATH, metavar="FILE", help=meaning, multiple=multiple)
 
 
 _set = click.option(
@@ -49,7 +49,7 @@ _set = click.option(
 _reads = _together(
     click.argument("path", metavar="FILE", type=_PATH),
     _set,
-    _file_option("--weather", "Use this weather instead of the Weather sheet."),
+    _file_option("--weather", "Use this instead of the Weather sheet. Several are joined.", multiple=True),
     _file_option("--trapping", "For voles: a calendar of days and catches."),
 )
 _observes = _together(
@@ -202,7 +202,8 @@ def _target(out: Path | None, ending: str, inputs: dict[str, Any]) -> Path:
     path: Path = inputs["path"]
     out = out or path.parent / f"{path.stem}-{ending}.xlsx"
     if path.is_file():
-        check_output(out, [each for each in inputs.values() if isinstance(each, Path)])
+        given = [*inputs.values(), *inputs.get("weather", ())]
+        check_output(out, [each for each in given if isinstance(each, Path)])
     return out
 
 

@@ -73,6 +73,7 @@ OBSERVATIONS = Sheet(
         Field("day", "Of the count, from 1", kind="whole", low=1, optional=True, shapes=True),
         layout_text("site", "As in the weather"),
         layout_text("trap", "Which trap or plot"),
+        layout_text("event", "For a row that dates an event: its name in the sheet Events"),
     ),
     item="observation",
     open_ended=True,

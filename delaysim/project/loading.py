@@ -71,7 +71,7 @@ def _prepared(
         weather = weather_of(request, contents, answers)
     with of_files.gathered():
         answers = with_observations(request, contents, answers)
-    if request.weather is not None and weather:
+    if request.weather_sources and weather:
         answers = answers.changed({"weather_source": Entry(weather.place.source, weather.place)})
     if problems.found and not of_files.found:
         # The user should hear of faults in formulas and weather now, not after mending the first ones.

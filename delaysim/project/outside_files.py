@@ -66,7 +66,7 @@ def _with_frame(answers: Answers, sheet: Sheet, frame: pl.DataFrame) -> Answers:
 
 
 def weather_of(request: Request, contents: Contents, answers: Answers) -> Weather | None:
-    need, given = answers.form.weather, request.weather
+    need, given = answers.form.weather, next(reversed(request.weather_sources), None)
     if need == "none":
         if given is not None:
             raise fault(Place("--weather"), f"the model {answers.form.name} uses no weather. Leave it out.")

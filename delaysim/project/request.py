@@ -1,6 +1,6 @@
 """What the user asks for, and the same once it is read and checked."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
@@ -12,12 +12,13 @@ from delaysim.files.grid import Cell
 from delaysim.inputs.answers import Answers, Entry
 
 PathLike = str | Path
+WeatherSource = PathLike | pl.DataFrame
 
 
 @dataclass(frozen=True)
 class Request:
     path: PathLike
-    weather: PathLike | pl.DataFrame | None = None
+    weather: WeatherSource | Sequence[WeatherSource] | None = None
     set: Mapping[str, Cell] | None = None
     own_files: Mapping[str, PathLike | None] = field(default_factory=dict)  # a model's, by option
     observations: PathLike | None = None
@@ -25,8 +26,12 @@ class Request:
     year: int | None = None
 
     @property
+    def weather_sources(self) -> list[WeatherSource]:
+        return [self.weather] if isinstance(self.weather, WeatherSource) else list(self.weather or ())
+
+    @property
     def files(self) -> list[Path]:
-        given = (self.path, self.weather, *self.own_files.values(), self.observations)
+        given = (self.path, *self.weather_sources, *self.own_files.values(), self.observations)
         return [Path(each) for each in given if isinstance(each, PathLike)]
 
     @property
