@@ -137,6 +137,8 @@ def run(out: Path | None, force: bool, open_it: bool, values: bool, match: str |
     project = load(Request(own_files={"trapping": inputs.pop("trapping")}, **inputs))
     result = Result(Simulation(project, formulas=not values if out.suffix.lower() == ".xlsx" else None))
     result.write(out, values=values, force=force)
+    if result.events.height:
+        _show(result.events, [])
     _show(result.summary, result.notes)
     _done(out, open_it)
 

@@ -65,7 +65,7 @@ class Model:
     values: dict[str, Value] = field(default_factory=dict)  # each after the values that it uses
     columns: dict[str, Column] = field(default_factory=dict)
     checks: list[Check] = field(default_factory=list)
-    tables: list[Table] = field(default_factory=list)  # the first is the summary
+    tables: list[Table] = field(default_factory=list)  # a model puts its summary first
     charts: list[Chart] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
 

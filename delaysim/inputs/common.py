@@ -5,7 +5,7 @@ from typing import Literal
 from delaysim.inputs.reading_settings import GAPS, READING, WEATHER_READING
 from delaysim.inputs.schema import SOURCE, Field, Form, Sheet, choice, layout_text
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 SETTINGS, WEATHER = "Settings", "Weather"
 
 
@@ -21,7 +21,7 @@ _PERIOD = (
     Field("weather_source", "Where the weather comes from", kind="text", optional=True),
     Field("temperature_shift", "Added to every temperature", "°C", low=-30, high=30, optional=True),
     Field("rain_factor", "Multiplies every day's rain", low=0, high=100, optional=True),
-    Field("latitude", "Of the site, for day length; south is negative", "°", low=-90, high=90, optional=True),
+    Field("latitude", "Of the site, for the sun; south is negative", "°", low=-90, high=90, optional=True),
 )
 _MATCH = choice(
     "match",
@@ -32,6 +32,9 @@ _MATCH = choice(
     optional=True,
 )
 _LABEL = Field("label", "A few words to add to the title", kind="text", optional=True)
+_CHECKED = Field(
+    "checked", "How far this model was checked against the field", kind="text", optional=True, since=2
+)
 _APPLIED = Field(
     "applied_scenario", "These inputs already include this scenario's changes", kind="text", optional=True
 )
@@ -44,6 +47,28 @@ _IDENTITY = (
     ),
 )
 
+EVENTS = Sheet(
+    "Events",
+    "A row per date that you want to know. Results and forecasts open with them.",
+    (
+        Field("event", "In your own words", kind="text", required=True, shapes=True),
+        Field(
+            "measure",
+            "A column and a share of its total (egg.g1.out.p50), or COLUMN.peak_date",
+            kind="text",
+            required=True,
+            shapes=True,
+        ),
+        Field(
+            "reaches", "Instead: give a column alone, and here the value that it must reach", optional=True
+        ),
+        Field("miss", "The model's mean miss in seasons left out of its fit", "days", low=0, high=366),
+        SOURCE,
+    ),
+    key=("event",),
+    optional=True,
+    since=2,
+)
 SCENARIOS = Sheet(
     "Scenarios",
     'For "delaysim compare": a row per scenario, and a column per input to change, headed by its '
@@ -63,6 +88,18 @@ RANGES = Sheet(
         SOURCE,
     ),
     key=("input",),
+)
+REFIT = Sheet(
+    "Refit",
+    'For "delaysim calibrate": a row per input to fit to your own observations, with the range to search.',
+    (
+        Field("input", "Its name: a setting, or ROW.column", kind="text", required=True),
+        Field("range", "LOW:HIGH. Blank: all that the input allows", kind="text"),
+        SOURCE,
+    ),
+    key=("input",),
+    optional=True,
+    since=2,
 )
 OBSERVATIONS = Sheet(
     "Observations",
@@ -89,6 +126,8 @@ def form(
     guide: tuple[tuple[str, str], ...] = (),
 ) -> Form:
     period, reading = ((), ()) if weather == "none" else (_PERIOD, (*WEATHER_READING, *GAPS))
-    every = (_LABEL, _APPLIED, *period, *settings, _MATCH, *reading, *READING, *_IDENTITY)
+    every = (_LABEL, _CHECKED, _APPLIED, *period, *settings, _MATCH, *reading, *READING, *_IDENTITY)
     sheet = Sheet(SETTINGS, "", every, required=True)
-    return Form(name, title, sheet, tables, (SCENARIOS, RANGES, OBSERVATIONS), weather, guide)
+    return Form(
+        name, title, sheet, (*tables, EVENTS), (SCENARIOS, RANGES, REFIT, OBSERVATIONS), weather, guide
+    )

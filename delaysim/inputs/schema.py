@@ -5,7 +5,7 @@ import re
 from dataclasses import dataclass
 from datetime import date
 from functools import cached_property, partial
-from typing import Literal
+from typing import Any, Literal
 
 from delaysim.errors import not_one_of
 from delaysim.files.grid import Cell, Unreadable
@@ -34,6 +34,7 @@ class Field:
     positive: bool = False
     choices: tuple[str, ...] = ()
     shapes: bool = False  # decides the layout, so a change needs a new run
+    since: int = 1  # the format that brought it; in an older workbook, a column of this name is the user's
 
     @property
     def is_numeric(self) -> bool:
@@ -122,6 +123,7 @@ class Sheet:
     optional: bool = False  # left out of a template that does not use it
     main: str = ""  # the field that goes by the row's name alone
     open_ended: bool = False  # users name further columns
+    since: int = 1  # as for a field
 
     def field(self, name: str) -> Field | None:
         return self._by_name.get(name)
@@ -158,12 +160,8 @@ share = partial(Field, unit="share", low=0, high=1)
 name_field = partial(Field, kind="name", required=True, shapes=True)
 
 
-def choice(
-    name: str, meaning: str, *choices: str, default: str | None = None, optional: bool = False
-) -> Field:
-    return Field(
-        name, meaning, kind="choice", choices=choices, default=default, optional=optional, shapes=True
-    )
+def choice(name: str, meaning: str, *choices: str, **more: Any) -> Field:
+    return Field(name, meaning, kind="choice", choices=choices, shapes=True, **more)
 
 
 def layout_text(name: str, meaning: str) -> Field:

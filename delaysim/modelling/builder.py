@@ -8,7 +8,7 @@ from typing import Any, Literal
 from delaysim.errors import Place, Problems, fault
 from delaysim.formula.dates import from_serial, to_serial
 from delaysim.formula.model import Check, Column, Model, Value
-from delaysim.formula.report import Chart, Series, Style
+from delaysim.formula.report import Chart, Heading, Series, Style
 from delaysim.formula.tree import (
     At,
     Expr,
@@ -25,6 +25,7 @@ from delaysim.formula.tree import (
     prev,
     rewrite,
     sum_of,
+    walk,
 )
 from delaysim.inputs.answers import Answers, Row
 
@@ -64,6 +65,19 @@ class Flow:
     cut_short: Expr
 
 
+@dataclass(frozen=True)
+class Measure:
+    """One number from a run."""
+
+    heading: Heading
+    formula: Expr
+    column: str | None = None
+    statistic: str | None = None
+    is_time: bool = False
+    level: float | None = None  # for the day on which the column first reaches it
+    miss: float | None = None  # the model's own mean error, in days
+
+
 class Builder(Model):
     def __init__(self, answers: Answers, period: Period) -> None:
         super().__init__()
@@ -72,6 +86,7 @@ class Builder(Model):
         self.on_demand: dict[str, Callable[[], Expr]] = {}  # columns that exist only if something uses them
         self.cells_read: set[str] = set()
         self.flows: dict[str, Flow] = {}
+        self.events: dict[str, Measure] = {}
         self.default_measures: list[str] = []
         self.day = self.column("day", "", "Day of the run", prev(Ref("day")) + 1, start=1, style="whole")
         self.days = self.value("run.days", "days", "Length of the run", Over("LAST", self.day), "whole")
@@ -260,6 +275,12 @@ class Builder(Model):
                 with self.problems.gathered():
                     start = None if column.start is None else self.parsed(column.start)
                     self.columns[name] = replace(column, formula=self.parsed(column.formula), start=start)
+        for name, value in list(self.values.items()):
+            if any(isinstance(node, Typed) for node in walk(value.formula)):
+                with self.problems.gathered():
+                    self.values[name] = replace(value, formula=self.parsed(value.formula))
+                    if daily := [each for each in self.needed_for([name]) if each in self.columns]:
+                        raise fault(value.place, f"this formula cannot use the daily column {min(daily)}.")
         self.problems.raise_any()
 
     def parsed(self, expr: Expr) -> Expr:

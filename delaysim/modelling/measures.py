@@ -1,18 +1,25 @@
 """Statistics of a daily column. Summaries and studies use the same ones."""
 
-from dataclasses import dataclass
+import re
 from datetime import timedelta
 
 from delaysim.errors import Place, fault, suggestion
 from delaysim.formula.report import Content, Heading, Style, Table
-from delaysim.formula.tree import MISSING, Expr, Over, Ref, call, if_, prev
-from delaysim.modelling.builder import Builder
+from delaysim.formula.tree import MISSING, ZERO, Expr, Over, Ref, all_of, any_of, call, if_, prev
+from delaysim.modelling.builder import Builder, Measure
 
-SHARES = {"p10": 0.1, "p50": 0.5, "p90": 0.9}
-DATES = (*SHARES, "peak_date")
+PERCENTILES = ("p10", "p50", "p90")
+DATES = (*PERCENTILES, "peak_date")
 STATISTICS = ("total", "peak", "final", "mean", *DATES)
+WHOLE_SEASON = 300  # days: those still on their way after so long a run will not come this year
 _NEARLY = 1 - 1e-9  # rounding noise on a plateau must not pick the date
 _NEVER = 9_999_999
+
+
+def share_of(statistic: str | None) -> float | None:
+    """0.05 for p5."""
+    found = re.fullmatch(r"p(100|0?[1-9]|[1-9][0-9])", statistic or "")
+    return int(found[1]) / 100 if found else None
 
 
 def total(column: Expr) -> Expr:
@@ -57,11 +64,11 @@ def running_total(m: Builder, column: Ref) -> Ref:
 
 
 def time_of(m: Builder, column: Ref, statistic: str) -> Expr:
-    """One of DATES, whether or not there is anything to date."""
-    if statistic == "peak_date":
+    """A percentile or the peak's date, whether or not there is anything to date."""
+    if (share := share_of(statistic)) is None:
         top = peak(column)
         return first_time(m, column >= if_(top < 0, top / _NEARLY, top * _NEARLY))
-    return first_time(m, running_total(m, column) >= SHARES[statistic] * total(column) * _NEARLY)
+    return first_time(m, running_total(m, column) >= share * total(column) * _NEARLY)
 
 
 def has_dates(m: Builder, column: Ref) -> Expr:
@@ -69,10 +76,16 @@ def has_dates(m: Builder, column: Ref) -> Expr:
     return total(column) > (flow.least_total if flow else 0)
 
 
+def ends_too_soon(m: Builder, column: str | None) -> Expr:
+    """Whether the run stops in mid-season, while the column's flow is still under way."""
+    flow = m.flows.get(column or "")
+    return all_of(flow.cut_short, m.days < WHOLE_SEASON) if flow and flow.cut_short != ZERO else ZERO
+
+
 def statistic(m: Builder, column: Ref, name: str) -> Expr:
     if name == "peak_date" and column.name not in m.flows:
-        return time_of(m, column, name)
-    if name in DATES:
+        return if_(any_of(peak(column) > 0, lowest(column) < 0), time_of(m, column, name), MISSING)
+    if name == "peak_date" or share_of(name):
         return if_(has_dates(m, column), time_of(m, column, name), MISSING)
     return {
         "total": total(column),
@@ -82,33 +95,33 @@ def statistic(m: Builder, column: Ref, name: str) -> Expr:
     }[name]
 
 
-@dataclass(frozen=True)
-class Measure:
-    heading: Heading
-    formula: Expr
-    column: str | None = None
-    is_time: bool = False
-
-
 def measure(m: Builder, name: str, place: Place) -> Measure:
-    """COLUMN.STATISTIC, or one of the model's derived values."""
+    """An event, COLUMN.STATISTIC, or one of the model's derived values."""
+    if name in m.events:
+        return m.events[name]
     if name in m.values:
         return Measure(Heading(name, name, m.values[name].style), Ref(name))
     column, _, which = name.rpartition(".")
-    if which not in STATISTICS or (column not in m.columns and column not in m.on_demand):
+    is_time = which == "peak_date" or share_of(which) is not None
+    if not (is_time or which in STATISTICS) or (column not in m.columns and column not in m.on_demand):
         of = [name] if name in m.columns else [column] if column in m.columns else m.columns
         known = [
+            *m.events,
             *m.values,
-            *(f"{each}.{kind}" for each in of for kind in ([which] if which in STATISTICS else STATISTICS)),
+            *(
+                f"{each}.{kind}"
+                for each in of
+                for kind in ([which] if is_time or which in STATISTICS else STATISTICS)
+            ),
         ]
         raise fault(
             place,
             f'there is no measure "{name}". '
-            f"Give a column and one of {', '.join(STATISTICS)}.{suggestion(name, known)}",
+            f"Give a column and one of {', '.join(STATISTICS)} (or any percentile).{suggestion(name, known)}",
         )
     m.use(column)
-    style: Style = m.time_style if which in DATES else "count"
-    return Measure(Heading(name, name, style), statistic(m, Ref(column), which), column, which in DATES)
+    heading = Heading(name, name, m.time_style if is_time else "count")
+    return Measure(heading, statistic(m, Ref(column), which), column, which, is_time)
 
 
 def overview(m: Builder, title: str, columns: list[Ref], style: Style = "count") -> Table:

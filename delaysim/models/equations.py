@@ -8,20 +8,9 @@ from delaysim.inputs.schema import SOURCE, Field, Sheet, choice, name_field
 from delaysim.modelling.builder import MOST_DAYS, Builder
 from delaysim.modelling.kind import Kind
 from delaysim.modelling.measures import overview
+from delaysim.modelling.parameters import PARAMETERS, WORDS, declare_parameters
 
 MOST_VARIABLES, MOST_CHARTS = 1000, 12
-_WORDS = (
-    Field("unit", "For headers and charts", kind="text"),
-    Field("meaning", "In a few words", kind="text"),
-)
-
-PARAMETERS = Sheet(
-    "Parameters",
-    "A row per number that is the same on every day. Formulas use it by its name.",
-    (name_field("name", "Its name"), Field("value", "Its value", required=True), *_WORDS, SOURCE),
-    key=("name",),
-    main="value",
-)
 VARIABLES = Sheet(
     "Variables",
     "A row per daily column, in any order. "
@@ -31,7 +20,7 @@ VARIABLES = Sheet(
         name_field("name", "Its name"),
         Field("start", "On the first day. Blank: use the formula", kind="formula"),
         Field("formula", "On each day", kind="formula", required=True),
-        *_WORDS,
+        *WORDS,
         choice("chart", "Draw it?", "yes", "no", default="yes"),
         SOURCE,
     ),
@@ -57,25 +46,14 @@ def days(settings: Row) -> int:
 
 
 def declare(m: Builder) -> None:
-    parameters, variables = m.answers.rows(PARAMETERS), m.answers.rows(VARIABLES)
+    variables = m.answers.rows(VARIABLES)
     if len(variables) > MOST_VARIABLES:
         raise fault(variables[MOST_VARIABLES].place, f"the limit is {MOST_VARIABLES:,} variables. Use fewer.")
     if m.period.start and m.settings["days"]:
         m.notes.append(
             "The setting days is not used: with weather, start and end give the length of the run."
         )
-    taken = {"day", "date", *m.on_demand, *(each.name for each in FORM.settings.fields)}
-    for row in (*parameters, *variables):
-        if row.key in taken:
-            m.problems.add(
-                row.place_of("name"),
-                f'the name "{row.key}" is taken, by the weather, a setting or another row. Choose another.',
-            )
-        taken.add(row.key)
-    m.problems.raise_any()
-
-    for row in parameters:
-        m.input(row, "value")
+    declare_parameters(m, variables)
     for row in variables:
         start = None if row["start"] is None else m.input(row, "start")
         formula = m.input(row, "formula")

@@ -3,6 +3,7 @@
 from delaysim.inputs.answers import Answers
 from delaysim.modelling.builder import Builder, Period, check_length
 from delaysim.modelling.climate import offer_climate
+from delaysim.modelling.events import declare_events
 from delaysim.models import equations, slugs, voles
 from delaysim.models.delay import model as delay
 from delaysim.models.food_web import model as food_web
@@ -24,4 +25,5 @@ def declare(answers: Answers, period: Period) -> Builder:
         offer_climate(m)
     KINDS[answers.form.name].declare(m)
     m.problems.raise_any()
+    declare_events(m)
     return m

@@ -6,14 +6,14 @@ from pathlib import Path
 
 import polars as pl
 
-from delaysim.formula.report import Style
+from delaysim.formula.report import Style, Table
 from delaysim.project.frames import as_frame, typed_series, write_output
 from delaysim.project.request import PathLike
 from delaysim.project.simulation import Simulation
 
 
 class Result:
-    """`daily` and `summary` are Polars frames; `notes` say what was read, and what to beware of."""
+    """`daily`, `summary` and `events` are Polars frames; `notes` say what was read, and what to beware of."""
 
     def __init__(self, simulation: Simulation) -> None:
         self._simulation, self._run, self.notes = simulation, simulation.run, simulation.notes
@@ -30,7 +30,13 @@ class Result:
 
     @cached_property
     def summary(self) -> pl.DataFrame:
-        table = self._run.model.tables[0]
+        return self._frame(self._simulation.summary)
+
+    @cached_property
+    def events(self) -> pl.DataFrame:
+        return self._frame(self._simulation.events)
+
+    def _frame(self, table: Table) -> pl.DataFrame:
         return as_frame(replace(table, rows=[list(map(self._run.shown, row)) for row in table.rows]))
 
     def write(self, path: PathLike, *, values: bool = False, force: bool = False) -> Path:

@@ -28,6 +28,7 @@ _WITH_WEATHER = (
         "The day's weather. Any further column of the Weather sheet goes by its header",
     ),
     ("day_length", "Hours from sunrise to sunset. Needs the setting latitude"),
+    ("radiation", "Sunshine in MJ/m² a day: the weather's, or else estimated from tmin, tmax and latitude"),
 )
 
 

@@ -1,9 +1,9 @@
 """A user's workbook into answers. Everything is found by its label, never by its address."""
 
 import re
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from difflib import get_close_matches
 from pathlib import Path
 
@@ -14,7 +14,7 @@ from delaysim.formula.model import DAILY
 from delaysim.formula.report import CHART_DATA, FIT, SUMMARY
 from delaysim.inputs.answers import Answers, Entry, Row
 from delaysim.inputs.common import FORMAT_VERSION, OBSERVATIONS, SETTINGS, WEATHER
-from delaysim.inputs.schema import Form, Sheet
+from delaysim.inputs.schema import Field, Form, Sheet
 from delaysim.tables.cells import fold, to_date, to_number, to_text
 
 DERIVED, CHECKS, EQUATIONS, HELP = "Derived", "Checks", "Equations", "Help"
@@ -33,18 +33,19 @@ class Contents:
 
 def read_workbook(path: Path, forms: Mapping[str, Form]) -> Contents:
     sheets = read_sheets(path)
-    titles = {fold(title): title for title in sheets}
-
-    def grid(title: str) -> Grid | None:
-        return sheets[titles[fold(title)]] if fold(title) in titles else None
-
-    settings = grid(SETTINGS)
+    settings = next((sheets[title] for title in sheets if fold(title) == fold(SETTINGS)), None)
     if settings is None:
         raise fault(
             Place(path.name), f'there is no sheet "{SETTINGS}". Start from a template: delaysim new cohort'
         )
     reading = _Reading()
     form, row = reading.settings(settings, forms)
+    named = {reading.kept_apart(title, form.sheets, Place(path.name, title)): title for title in sheets}
+    titles = {fold(name): title for name, title in named.items()}
+
+    def grid(title: str) -> Grid | None:
+        return sheets[titles[fold(title)]] if fold(title) in titles else None
+
     tables: dict[str, tuple[Row, ...]] = {SETTINGS: (row,)}
     for sheet in form.sheets:
         if sheet not in (form.settings, OBSERVATIONS) and (found := grid(sheet.title)):
@@ -53,7 +54,7 @@ def read_workbook(path: Path, forms: Mapping[str, Form]) -> Contents:
     ours = [*(sheet.title for sheet in form.sheets), *([] if form.weather == "none" else [WEATHER])]
     others = [
         title
-        for title in sheets
+        for title in named
         if fold(title) not in map(fold, (*ours, *_GENERATED)) and not title.startswith(f"{DAILY} ")
     ]
     for title in others:
@@ -71,7 +72,7 @@ def read_workbook(path: Path, forms: Mapping[str, Form]) -> Contents:
         path.name,
         tables,
         reading.remarks,
-        tuple(sheets[title] for title in others),
+        tuple(replace(sheets[named[title]], sheet=title) for title in others),
         tuple(reading.notes),
     )
     return Contents(answers, grid(WEATHER), grid(OBSERVATIONS.title), reading.problems.found)
@@ -107,6 +108,19 @@ class _Reading:
     problems: Problems = field(default_factory=Problems)
     remarks: dict[str, list[str]] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
+    version: int = FORMAT_VERSION
+
+    def kept_apart(self, name: str, known: Iterable[Sheet | Field], place: Place) -> str:
+        """The migration from older formats: a name that delaysim took only later stays the user's."""
+        since = {each.title if isinstance(each, Sheet) else each.name: each.since for each in known}
+        later = [each for each in since if since[each] > self.version]
+        if not (taken := _misspelt(_label(name), later)) or _label(name) in map(fold, since.keys() - later):
+            return name
+        self.notes.append(
+            f'{place}: this workbook has format {self.version}, so "{name}" is kept as "my own {name}". '
+            f'If you mean the input "{taken}", change the setting format to {FORMAT_VERSION}.'
+        )
+        return f"my own {name}"
 
     def remark(self, title: str, cells: list[Cell]) -> None:
         self.remarks.setdefault(title, []).append("; ".join(filter(None, map(_text, cells))))
@@ -116,11 +130,13 @@ class _Reading:
         headers = list(map(_label, grid.rows[top]))
         name_at, value_at = headers.index("name"), headers.index("value")
         lines = [(index, row) for index, row in enumerate(grid.rows) if index > top and any(map(_text, row))]
-        form = _form(
-            grid,
-            {_label(row[name_at]): Entry(row[value_at], grid.place(index, value_at)) for index, row in lines},
-            forms,
-        )
+        labelled = {
+            _label(row[name_at]): Entry(row[value_at], grid.place(index, value_at)) for index, row in lines
+        }
+        form = _form(grid, labelled, forms)
+        if is_versioned := "format" in labelled and _text(labelled["format"].value).isdecimal():
+            self.version = int(_text(labelled["format"].value))
+        of_its_time = [each.name for each in form.settings.fields if each.since <= self.version]
         known = {fold(each.name): each.name for each in form.settings.fields}
         own = [
             at
@@ -135,7 +151,7 @@ class _Reading:
             elif name:
                 source = "; ".join(filter(None, (_text(row[at]) for at in own)))
                 entries[name] = Entry(_dated(form.settings, name, row[value_at], grid), place, source)
-            elif label and _text(row[value_at]) and (meant := _misspelt(label, known.values())):
+            elif label and _text(row[value_at]) and (meant := _misspelt(label, of_its_time)):
                 self.problems.add(
                     grid.place(index, name_at), f'"{label}" is not a setting. Did you mean "{meant}"?'
                 )
@@ -143,6 +159,8 @@ class _Reading:
                 self.remark(SETTINGS, row)
                 if label and _text(row[value_at]):
                     self.notes.append(f'{place}: "{label}" is not a setting, so it is kept as a remark.')
+        if is_versioned and self.version:
+            entries["format"] = replace(entries["format"], value=FORMAT_VERSION)
         return form, Row(form.settings, "", Place(grid.file, grid.sheet), entries)
 
     def table(self, grid: Grid, sheet: Sheet) -> list[Row]:
@@ -173,10 +191,11 @@ class _Reading:
 
     def _columns(self, grid: Grid, sheet: Sheet, top: int) -> list[str]:
         known = {fold(each.name): each.name for each in sheet.fields}
-        names = [
-            known.get(_label(cell)) or _text(cell) or f"note {at + 1}"
+        headers = [
+            self.kept_apart(_text(cell), sheet.fields, grid.place(top, at))
             for at, cell in enumerate(grid.rows[top])
         ]
+        names = [known.get(_label(text)) or text or f"note {at + 1}" for at, text in enumerate(headers)]
         for at, name in enumerate(names):
             values = [row[at] for row in grid.rows[top + 1 :] if _text(row[at])]
             if name in names[:at]:

@@ -13,7 +13,7 @@ from delaysim.errors import InputError
 from delaysim.formula.dates import to_serial
 from delaysim.formula.report import CHART_DATA, SUMMARY, Chart, Content, Heading, Report, Series, Style, Table
 from delaysim.inputs.answers import Entry
-from delaysim.modelling.measures import Measure
+from delaysim.modelling.builder import Measure
 from delaysim.project.frames import as_table
 from delaysim.project.request import Project
 from delaysim.studies.cases import Cases, jobs

@@ -69,7 +69,7 @@ _positive = partial(Field, positive=True, optional=True)
 CURVE_FIELDS = (
     _celsius("t_base", "No development below it"),
     _positive("degree_days", "Heat that the stage needs", "°C × days"),
-    _celsius("t_upper", "No faster above it"),
+    _celsius("t_upper", "No faster above it", high=120),
     _positive("days", "A fixed delay", "days"),
     _positive("a", "The curve's scale"),
     _celsius("t_min", "Lower threshold"),

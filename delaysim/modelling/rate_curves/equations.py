@@ -3,14 +3,15 @@
 from collections.abc import Sequence
 from itertools import pairwise
 
-from delaysim.formula.tree import PI, Expr, all_of, asin, cos, exp, if_, max_, min_, sqrt, sum_of
+from delaysim.formula.tree import Expr, all_of, exp, if_, max_, min_, sqrt, sum_of
+from delaysim.modelling.rate_curves.day_course import Steady
 
 _GAS_CONSTANT = 0.008314462618  # kJ/(mol K)
 _KELVIN = 273.15
 
 
 def linear(T: Expr, t_base: Expr, degree_days: Expr, t_upper: Expr | None = None) -> Expr:
-    return max_(0, (T if t_upper is None else min_(T, t_upper)) - t_base) / degree_days
+    return Steady(T).degree_days(t_base, t_upper) / degree_days
 
 
 def fixed(T: Expr, days: Expr) -> Expr:
@@ -67,19 +68,3 @@ def through_points(T: Expr, points: Sequence[tuple[Expr, Expr]]) -> Expr:
     coldest, first_rate = points[0]
     slopes = ((r1 - r0) * max_(0, min_(1, (T - t0) / (t1 - t0))) for (t0, r0), (t1, r1) in pairwise(points))
     return if_(coldest > T, 0, max_(0, sum_of([first_rate, *slopes])))
-
-
-def single_sine(
-    middle: Expr, swing: Expr, t_base: Expr, degree_days: Expr, t_upper: Expr | None = None
-) -> Expr:
-    """The linear curve averaged over a sine wave, exactly (Baskerville and Emin, 1969)."""
-
-    def mean_excess(threshold: Expr) -> Expr:
-        angle = asin(max_(-1, min_(1, (threshold - middle) / swing)))
-        partly = ((middle - threshold) * (PI / 2 - angle) + swing * cos(angle)) / PI
-        return if_(
-            middle + swing <= threshold, 0, if_(middle - swing >= threshold, middle - threshold, partly)
-        )
-
-    excess = mean_excess(t_base) if t_upper is None else mean_excess(t_base) - mean_excess(t_upper)
-    return max_(0, excess) / degree_days

@@ -3,7 +3,7 @@
 from delaysim.formula.report import CHART_DATA, Chart, Content, Heading, Series, Table, curves_of
 from delaysim.formula.tree import Expr, Number, Ref, call, if_, names_in
 from delaysim.modelling.builder import Builder
-from delaysim.modelling.measures import SHARES, has_dates, time_of
+from delaysim.modelling.measures import PERCENTILES, has_dates, time_of
 from delaysim.models.delay.population import Population
 
 _TEMPERATURES = range(0, 41)
@@ -14,7 +14,7 @@ def timeline(m: Builder, populations: list[Population]) -> None:
     for population in populations:
         for block in population.blocks:
             out = block["out"]
-            early, middle, late = (time_of(m, out, name) for name in SHARES)
+            early, middle, late = (time_of(m, out, name) for name in PERCENTILES)
             label = (
                 f"{block.stage} {block.generation}" if len(population.cycle.generations) > 1 else block.stage
             )
@@ -37,7 +37,7 @@ def timeline(m: Builder, populations: list[Population]) -> None:
 
 
 def population_charts(m: Builder, population: Population) -> None:
-    cycle, stages = population.cycle, population.stages
+    cycle, stages = population.cycle, population.stage_names
     if cycle.breeding and len(stages) > 1:
         m.chart(
             f"{cycle.name}: present in each stage",

@@ -5,15 +5,18 @@ from itertools import pairwise
 from typing import Any
 
 from delaysim.errors import fault
-from delaysim.formula.tree import Expr, Span, all_of, call, max_
+from delaysim.formula.tree import ONE, ZERO, Expr, Ref, Span, all_of, call, if_, max_, prev, sum_of
 from delaysim.inputs.answers import Row
-from delaysim.modelling import climate
 from delaysim.modelling.builder import Builder
 from delaysim.modelling.rate_curves.choices import CURVES
-from delaysim.modelling.rate_curves.equations import single_sine, through_points
+from delaysim.modelling.rate_curves.day_course import Course, Steady
+from delaysim.modelling.rate_curves.equations import through_points
 from delaysim.models.delay.form import POINTS
+from delaysim.models.delay.habitat import course_points, stage_course
 
 MOST_POINTS = 40
+_F_PER_C = 1.8
+_DOUBTFUL_BASE = 30  # above any insect's in °C, and below any in °F
 
 RateCurve = Callable[[Expr], Expr]
 
@@ -29,14 +32,31 @@ def rate_curve(m: Builder, stage: Row) -> RateCurve:
     for words, holds in curve.conditions(parameters):
         message = f'the curve of "{stage.key}" works only if {words}. Change the values, or the curve.'
         m.check(f"{stage.key}: {words}", holds, message, place=stage.place_of("curve"))
+    if stage["curve"] == "linear":
+        _question_unit(m, stage)
+        return lambda T: _heat(m, stage, Steady(T)) / parameters["degree_days"]
     return lambda T: curve.rate(T, **parameters)
 
 
-def daily_rate(m: Builder, stage: Row, curve: RateCurve, layout: dict[str, Any]) -> Expr:
-    if m.settings["temperature_course"] == "mean" or stage["curve"] == "fixed":
-        return curve(m.use("temperature"))
+def daily_rate(m: Builder, stage: Row, curve: RateCurve, begun: Expr, layout: dict[str, Any]) -> Expr:
+    """Nothing develops until it has `begun`."""
+
+    def once_begun(amount: Expr) -> Expr:
+        return amount if begun == ONE else if_(begun, amount, 0)
+
+    if stage["curve"] == "fixed":
+        return once_begun(curve(ZERO))
+    course = stage_course(m, stage, layout)
     if stage["curve"] == "linear":
-        return single_sine(*climate.middle_and_swing(m), **_parameters(m, stage))
+        unit = f"°{m.settings['degree_day_unit'] or 'C'} × days"
+        heat = once_begun(_heat(m, stage, course))
+        today = m.column(f"{stage.key}.heat", unit, "This day's degree-days", heat, style="tenths", **layout)
+        so_far = Ref(f"{stage.key}.degree_days_so_far")
+        meaning = "Degree-days up to and with this day"
+        m.column(so_far.name, unit, meaning, prev(so_far) + today, today, style="tenths", **layout)
+        return today / m.input_or(stage, "degree_days", 1)
+    if isinstance(course, Steady):
+        return once_begun(curve(course.temperature))
     steps = tuple(
         m.column(
             f"{stage.key}.rate{step}",
@@ -48,9 +68,46 @@ def daily_rate(m: Builder, stage: Row, curve: RateCurve, layout: dict[str, Any])
             place=stage.place_of("rate"),
             **layout,
         )
-        for step, T in enumerate(climate.temperature_course(m), 1)
+        for step, T in enumerate(course_points(m, stage, course, layout), 1)
     )
-    return call("SUM", Span(steps)) / len(steps)
+    return once_begun(call("SUM", Span(steps)) / len(steps))
+
+
+def _heat(m: Builder, stage: Row, course: Course) -> Expr:
+    """A day's degree-days, in the unit that the stage is typed in."""
+    in_fahrenheit = m.settings["degree_day_unit"] == "F"
+
+    def celsius(name: str) -> Expr:
+        typed = m.input_or(stage, name, 1)  # one that is missing has been reported
+        return (typed - 32) / _F_PER_C if in_fahrenheit else typed
+
+    upper = None if stage["t_upper"] is None else celsius("t_upper")
+    heat = course.degree_days(celsius("t_base"), upper, stage["cutoff"])
+    return sum_of([_F_PER_C * heat if in_fahrenheit else heat, m.input_or(stage, "extra_heat", 0)])
+
+
+def _question_unit(m: Builder, stage: Row) -> None:
+    base, place = m.input_or(stage, "t_base", 1), stage.place_of("t_base")
+    if m.settings["degree_day_unit"] is None:
+        m.check(
+            f"{stage.key}: t_base is believable in °C",
+            base < _DOUBTFUL_BASE,
+            lambda base: (
+                f'is the base of "{stage.key}", {base:g}, in °F? In °C hardly anything would develop. '
+                "Say which, in Settings or with --set degree_day_unit=F (or C)."
+            ),
+            [base],
+            place,
+        )
+    elif m.settings["degree_day_unit"] == "F":
+        m.check(
+            f"{stage.key}: t_base is believable in °F",
+            base >= _DOUBTFUL_BASE,
+            f'the base of "{stage.key}" is read in °F, but looks like °C. '
+            "Convert it, or change degree_day_unit.",
+            place=place,
+            severity="warn",
+        )
 
 
 def _parameters(m: Builder, stage: Row) -> dict[str, Expr]:

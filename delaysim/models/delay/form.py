@@ -1,14 +1,18 @@
 """The delay model's template."""
 
+from dataclasses import replace
 from functools import partial
 
 from delaysim.inputs.common import form
 from delaysim.inputs.schema import ONLY_IN_SCENARIO, SOURCE, Field, Sheet, choice, name_field, share
+from delaysim.modelling.parameters import PARAMETERS
 from delaysim.modelling.rate_curves.choices import CURVE_FIELDS, CURVES
+from delaysim.modelling.rate_curves.day_course import CUTOFFS, WAVES
 
 MOST_SUBSTAGES, MOST_GENERATIONS = 200, 200
 
 _other_row = partial(Field, kind="name", optional=True, shapes=True)
+_newer = partial(Field, optional=True, since=2)
 _eggs = partial(Field, kind="formula", low=0, optional=True)
 _generation = Field(
     "generation",
@@ -37,6 +41,14 @@ POPULATIONS = Sheet(
         ),
         Field("eggs_per_female", "Laid as a female leaves the laying stage", "eggs", "formula", low=0),
         _eggs("eggs_per_day", "Laid by each female in the laying stage", "eggs/day"),
+        _newer(
+            "laid_by_age",
+            "Share of her eggs that a female has laid, as a formula of age (0 to 1)",
+            "share",
+            "formula",
+            low=0,
+            high=1,
+        ),
         share("share_of_females", "Of the laying stage", default=0.5),
         Field(
             "B",
@@ -52,6 +64,14 @@ POPULATIONS = Sheet(
             "Nothing develops before this date; undated cohorts enter on it",
             kind="date",
             optional=True,
+        ),
+        _newer(
+            "activity",
+            "Share of the laying stage on the wing; gives the columns flight1, flight2, … and flight",
+            "share",
+            "formula",
+            low=0,
+            high=1,
         ),
         _other_row("host", "A population whose phases to report beside this one"),
         SOURCE,
@@ -85,6 +105,23 @@ STAGES = Sheet(
             shapes=True,
         ),
         *CURVE_FIELDS,
+        choice(
+            "cutoff",
+            "Above t_upper, heat stays level, falls again, or counts for nothing",
+            *CUTOFFS,
+            default="horizontal",
+            optional=True,
+            since=2,
+        ),
+        _newer("extra_heat", "Added to each day's degree-days, so that time counts too", "°C × days", low=0),
+        _newer(
+            "own_temperature",
+            "Where it lives (bark, soil, water), by formula. Blank: the air",
+            "°C",
+            "formula",
+            low=-90,
+            high=90,
+        ),
         Field("rate", "Development, by your own formula", "1/day", "formula", low=0, optional=True),
         share("survival", "Surviving each day's frost or other sudden harm", kind="formula", optional=True),
         choice(
@@ -97,6 +134,29 @@ STAGES = Sheet(
             low=0,
             high=24,
             optional=True,
+        ),
+        _newer(
+            "diapause_after", "Those leaving in the half year after this date enter diapause", kind="date"
+        ),
+        _newer(
+            "diapause",
+            "Share of those leaving that enter diapause; with a day length or date, only then",
+            "share",
+            "formula",
+            low=0,
+            high=1,
+        ),
+        _other_row("beside", "An earlier stage: both feed the same next stage", since=2),
+        _newer("takes", "With beside: its share of those that arrive", "share", low=0, high=1),
+        _other_row("replaces", "The stage that has this row's values in later generations", since=2),
+        _newer(
+            "from_generation",
+            "With replaces: from which one on",
+            kind="whole",
+            default=2,
+            low=2,
+            high=MOST_GENERATIONS,
+            shapes=True,
         ),
         SOURCE,
     ),
@@ -165,12 +225,22 @@ POINTS = Sheet(
 )
 _COURSE = choice(
     "temperature_course",
-    "Develop at the day's mean, or along a sine wave from tmin to tmax",
+    "Develop at the day's mean, at the average of tmin and tmax, or along a wave between them",
     "mean",
-    "sine",
+    "average",
+    *WAVES,
     default="mean",
     optional=True,
 )
+_UNIT = choice(
+    "degree_day_unit",
+    "Of t_base, t_upper, degree_days and extra_heat. Blank: °C",
+    "C",
+    "F",
+    optional=True,
+    since=2,
+)
+OWN_PARAMETERS = replace(PARAMETERS, optional=True, since=2)
 _GUIDE = (
     *(
         (f"curve {name}", f"Needs {', '.join(curve.required)} ({curve.credit})")
@@ -188,12 +258,19 @@ _GUIDE = (
         "out, N, generation",
         "In B and S: the laying stage's outflow and number in this generation, and which generation that is",
     ),
+    ("STAGE.degree_days_so_far", "For the curve linear: the heat since the start, or since the biofix"),
+    (
+        "temperature, daytime, yesterday",
+        "In own_temperature: the air; 0 at the day's coldest and 1 at its warmest (0.5 for a mean); "
+        "this formula's result a day before",
+    ),
+    ("age", "In laid_by_age: the share of the laying stage that is behind a female"),
 )
 FORM = form(
     "delay",
     "Delay Simulator",
-    (_COURSE,),
-    (POPULATIONS, STAGES, COHORTS, INITIAL, TREATMENTS, POINTS),
+    (_COURSE, _UNIT),
+    (POPULATIONS, STAGES, COHORTS, INITIAL, TREATMENTS, POINTS, OWN_PARAMETERS),
     "needed",
     _GUIDE,
 )

@@ -4,6 +4,7 @@ from delaysim.formula.tree import Expr, Ref, all_of, if_, sum_of
 from delaysim.inputs.answers import Row
 from delaysim.modelling.builder import Builder
 from delaysim.modelling.measures import final
+from delaysim.models.delay.block import Block
 from delaysim.models.delay.form import COHORTS, INITIAL, TREATMENTS
 from delaysim.models.delay.life_cycle import stages_hit
 
@@ -44,9 +45,9 @@ def _within_run(m: Builder, row: Row, field: str) -> None:
     )
 
 
-def initial_row(m: Builder, stage: Row, generation: int) -> list[Expr]:
+def initial_row(m: Builder, block: Block, size: int) -> list[Expr]:
     """The individuals in each substage on the first day."""
-    rows, size = _of(m.answers.rows(INITIAL), stage.key, generation), int(stage["H"])
+    rows = _of(m.answers.rows(INITIAL), block.stage, block.generation)
     spread = [m.input(row, "number") / size for row in rows if row["substage"] is None]
     return [
         sum_of([*spread, *(m.input(row, "number") for row in rows if row["substage"] == h + 1)])
@@ -54,8 +55,8 @@ def initial_row(m: Builder, stage: Row, generation: int) -> list[Expr]:
     ]
 
 
-def treatment_survival(m: Builder, stage: Row) -> list[Expr]:
-    return [_survival(m, row) for row in m.answers.rows(TREATMENTS) if stage.key in stages_hit(row)]
+def treatment_survival(m: Builder, stage: str) -> list[Expr]:
+    return [_survival(m, row) for row in m.answers.rows(TREATMENTS) if stage in stages_hit(row)]
 
 
 def _survival(m: Builder, treatment: Row) -> Expr:

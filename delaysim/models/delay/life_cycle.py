@@ -15,6 +15,7 @@ _WAYS_TO_BREED = ("eggs_per_female", "eggs_per_day", "B")
 class LifeCycle:
     row: Row
     stages: list[Row]
+    replacements: list[Row]  # rows that give a stage other values in later generations
 
     @property
     def name(self) -> str:
@@ -31,10 +32,25 @@ class LifeCycle:
 
     @property
     def laying_stage(self) -> str:
-        return str(self.row["laying_stage"] or self.stages[-1].key)
+        return str(self.row["laying_stage"] or self.stages[-1]["beside"] or self.stages[-1].key)
 
     def stages_of(self, generation: int) -> list[Row]:
         return [stage for stage in self.stages if generation == 1 or stage["overwintering"] == "no"]
+
+    def steps_of(self, generation: int) -> list[list[Row]]:
+        """In the order of life; the stages of one step run side by side."""
+        steps: dict[str, list[Row]] = {}
+        for stage in self.stages_of(generation):
+            steps.setdefault(stage["beside"] or stage.key, []).append(stage)
+        return list(steps.values())
+
+    def row_in(self, stage: Row, generation: int) -> Row:
+        later = [
+            row
+            for row in self.replacements
+            if row["replaces"] == stage.key and row["from_generation"] <= generation
+        ]
+        return max(later, key=lambda row: row["from_generation"], default=stage)
 
 
 def stages_hit(treatment: Row) -> list[str]:
@@ -42,7 +58,8 @@ def stages_hit(treatment: Row) -> list[str]:
 
 
 def life_cycles(answers: Answers) -> list[LifeCycle]:
-    populations, stages = answers.rows(POPULATIONS), answers.rows(STAGES)
+    populations, every = answers.rows(POPULATIONS), answers.rows(STAGES)
+    stages = [row for row in every if not row["replaces"]]
     problems = Problems()
 
     def expect(row: Row, field: str, among: list[Row], name: str | None = None) -> None:
@@ -50,22 +67,29 @@ def life_cycles(answers: Answers) -> list[LifeCycle]:
         if name is not None and name not in names:
             problems.add(row.place_of(field), not_one_of(name, names))
 
-    for stage in stages:
+    for stage in every:
         expect(stage, "population", populations)
         if stage["population"] is None and len(populations) > 1:
             problems.found += stage.lacks("population", ", and there are several").problems
-    for row in (*answers.rows(COHORTS), *answers.rows(INITIAL), *answers.rows(POINTS)):
+    for row in (*answers.rows(COHORTS), *answers.rows(INITIAL)):
         expect(row, "stage", stages)
+    for row in answers.rows(POINTS):
+        expect(row, "stage", every)
     for treatment in answers.rows(TREATMENTS):
         for name in stages_hit(treatment) or [treatment["stages"]]:
             expect(treatment, "stages", stages, name)
     problems.raise_any()
 
-    cycles = [
-        LifeCycle(row, [each for each in stages if each["population"] in (row.key, None)])
-        for row in populations
-    ]
+    def of(population: Row, replacing: bool) -> list[Row]:
+        own = [row for row in every if row["population"] in (population.key, None)]
+        return [row for row in own if bool(row["replaces"]) == replacing]
+
+    cycles = [LifeCycle(row, of(row, replacing=False), of(row, replacing=True)) for row in populations]
     for cycle in cycles:
+        for row in cycle.replacements:
+            expect(row, "replaces", cycle.stages_of(2))
+        for at, row in enumerate(cycle.stages):
+            expect(row, "beside", [each for each in cycle.stages[:at] if not each["beside"]])
         expect(cycle.row, "host", [row for row in populations if row is not cycle.row])
         expect(cycle.row, "laying_stage", cycle.stages_of(2))
         with problems.gathered():
@@ -73,7 +97,12 @@ def life_cycles(answers: Answers) -> list[LifeCycle]:
         for row in (*answers.rows(COHORTS), *answers.rows(INITIAL)):
             with problems.gathered():
                 _check_entry(row, cycle)
-    columns = sum(stage["H"] * len(cycle.generations) for cycle in cycles for stage in cycle.stages)
+    columns = sum(
+        cycle.row_in(stage, generation)["H"]
+        for cycle in cycles
+        for stage in cycle.stages
+        for generation in cycle.generations
+    )
     if columns > MOST_SUBSTAGE_COLUMNS:
         problems.add(
             populations[0].place_of("generations"),
@@ -97,12 +126,38 @@ def _check_cycle(cycle: LifeCycle) -> None:
         )
     if not ways and len(cycle.generations) > 1:
         raise row.lacks("eggs_per_female", ", and a second generation needs it (or eggs_per_day, or B)")
+    if row["laid_by_age"] is not None and ways in ([], ["B"]):
+        raise row.lacks("eggs_per_female", ", and laid_by_age needs it (or eggs_per_day)")
+    _check_ties(cycle)
     if ways and cycle.stages[-1]["overwintering"] == "yes":
         raise fault(
             cycle.stages[-1].place_of("overwintering"),
             "the last stage of a population that breeds cannot be the overwintering one. "
             "Move that row to the top.",
         )
+
+
+def _check_ties(cycle: LifeCycle) -> None:
+    overwinters = {stage.key: stage["overwintering"] for stage in cycle.stages}
+    for stage in cycle.stages:
+        if overwinters.get(stage["beside"]) == "yes" != stage["overwintering"]:
+            raise fault(
+                stage.place_of("overwintering"),
+                f'"{stage.key}" is beside an overwintering stage, so it must be one too. Choose "yes".',
+            )
+    seen = set()
+    for row in cycle.replacements:
+        if row["beside"] or row["overwintering"] == "yes":
+            raise fault(
+                row.place_of("replaces"),
+                f'"{row.key}" takes the place of "{row["replaces"]}". Clear its beside and overwintering.',
+            )
+        if (key := (row["replaces"], row["from_generation"])) in seen:
+            raise fault(
+                row.place_of("replaces"),
+                f'two rows replace "{key[0]}" from generation {key[1]:g}. Change from_generation in one.',
+            )
+        seen.add(key)
 
 
 def _check_entry(row: Row, cycle: LifeCycle) -> None:
@@ -114,7 +169,5 @@ def _check_entry(row: Row, cycle: LifeCycle) -> None:
         raise fault(
             row.place_of("generation"), f'"{stage.key}" has no generation {generation}. Use a lower one.'
         )
-    if (row["substage"] or 0) > stage["H"]:
-        raise fault(
-            row.place_of("substage"), f'"{stage.key}" has only {stage["H"]:g} substages. Use a lower one.'
-        )
+    if (row["substage"] or 0) > (size := cycle.row_in(stage, generation)["H"]):
+        raise fault(row.place_of("substage"), f'"{stage.key}" has only {size:g} substages. Use a lower one.')

@@ -1,26 +1,36 @@
 """The whole delay model: its populations, then what a result shows of them."""
 
+from delaysim.formula.tree import Ref
 from delaysim.modelling.builder import Builder
 from delaysim.modelling.kind import Kind
+from delaysim.modelling.parameters import declare_parameters
 from delaysim.models.delay.charts import population_charts, timeline
+from delaysim.models.delay.flights import declare_flights
 from delaysim.models.delay.form import FORM
 from delaysim.models.delay.life_cycle import life_cycles
 from delaysim.models.delay.population import Population
 from delaysim.models.delay.summary import follow_flows, summary_table
 
+_NAMES_IN_FORMULAS = ("out", "N", "generation", "T", "age", "daytime", "yesterday")
+
 
 def declare(m: Builder) -> None:
     temperature = m.use("temperature")
+    cycles = life_cycles(m.answers)
+    declare_parameters(m, reserved=_NAMES_IN_FORMULAS)
     populations: dict[str, Population] = {}
-    for cycle in life_cycles(m.answers):
+    flights: dict[str, Ref] = {}
+    for cycle in cycles:
         with m.problems.gathered():
             populations[cycle.name] = Population(m, cycle)
+            flights |= declare_flights(m, populations[cycle.name])
     m.parse_formulas()
 
     everyone = list(populations.values())
     for population in everyone:
         follow_flows(m, population)
         _note_births_without_parents(m, population)
+    m.flows |= {flight: m.flows[present.name] for flight, present in flights.items()}
     m.tables.append(summary_table(m, populations))
     if sum(len(each.blocks) for each in everyone) > 1:
         timeline(m, everyone)

@@ -41,7 +41,8 @@ class Scheme(ABC):
         """Tomorrow's r[h], from today's row."""
 
     @abstractmethod
-    def outflow(self, inflow: Expr, r: Sequence[Ref]) -> Expr: ...
+    def outflow(self, inflow: Expr, r: Sequence[Ref]) -> Expr:
+        """Those that leave the last of `r` today, which may be only the stage's first substages."""
 
     @abstractmethod
     def present(self, r: Sequence[Ref]) -> Expr: ...
@@ -147,7 +148,7 @@ class Exact(Scheme):
         return sum_of([self._moved(inflow, r[: h + 1], self.w[h::-1]), ZERO if h else inflow / 2])
 
     def outflow(self, inflow: Expr, r: Sequence[Ref]) -> Expr:
-        return self._moved(inflow, r, self.beyond)
+        return self._moved(inflow, r, self.beyond[-len(r) :])
 
     def present(self, r: Sequence[Ref]) -> Expr:
         return call("SUM", Span(tuple(r)))

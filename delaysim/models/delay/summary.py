@@ -19,8 +19,10 @@ from delaysim.formula.tree import (
 )
 from delaysim.modelling.builder import Builder, Flow
 from delaysim.modelling.measures import DATES, final, has_dates, lowest, peak, statistic, time_of, total
+from delaysim.models.delay.block import PARTS, Block
+from delaysim.models.delay.diapause import has_diapause
 from delaysim.models.delay.form import COHORTS, INITIAL
-from delaysim.models.delay.population import PARTS, Block, Population
+from delaysim.models.delay.population import Population
 
 _NEXT_TO_NONE = 1e-6  # of those that entered the run
 _NOTABLE = 0.01
@@ -51,7 +53,7 @@ def follow_flows(m: Builder, population: Population) -> None:
         row
         for sheet in (COHORTS, INITIAL)
         for row in m.answers.rows(sheet)
-        if row["stage"] in population.stages
+        if row["stage"] in population.stage_names
     ]
     name = population.cycle.name
     if not rows and population.row["B"] is None:
@@ -61,25 +63,30 @@ def follow_flows(m: Builder, population: Population) -> None:
         f"{name}.too_few", "individuals", "A flow no larger than this gets no dates", _NEXT_TO_NONE * founders
     )
     cut: Expr = ZERO
-    for block in population.blocks:
-        m.flows[block["in"].name] = Flow(least, cut)
-        last_day = {part: final(block[part]) for part in PARTS}
-        remaining = m.value(
-            f"{block.name}.remaining",
-            "individuals",
-            "Still in the stage when the run ends",
-            max_(0, _after_the_day(last_day)),
-            "count",
-        )
-        unfinished = remaining > max_(least, _NOTABLE * total(block["out"]))
-        meaning = "1 if over 1 % are still to leave this stage, or one before it"
-        cut = m.value(f"{block.name}.cut_short", "", meaning, if_(any_of(cut, unfinished), 1, 0), "whole")
-        m.flows |= {block[part].name: Flow(least, cut) for part in ("out", "N", "deaths")}
-    for stage in population.stages:
+    for step in population.steps:
+        cut = any_of(*(_follow(m, block, least, cut) for block in step))
+    for stage in population.stage_names:
         last = population.blocks_of(stage)[-1]
         m.flows |= {f"{stage}.{part}": m.flows[last[part].name] for part in PARTS}
         _check_balance(m, stage)
-    _warn_of_next_generation(m, population)
+    _warn_of_missing_generations(m, population)
+
+
+def _follow(m: Builder, block: Block, least: Expr, cut_before: Expr) -> Expr:
+    m.flows[block["in"].name] = Flow(least, cut_before)
+    last_day = {part: final(block[part]) for part in PARTS}
+    remaining = m.value(
+        f"{block.name}.remaining",
+        "individuals",
+        "Still in the stage when the run ends",
+        max_(0, _after_the_day(last_day)),
+        "count",
+    )
+    unfinished = remaining > max_(least, _NOTABLE * total(block["out"]))
+    meaning = "1 if over 1 % are still to leave this stage, or one before it"
+    cut = m.value(f"{block.name}.cut_short", "", meaning, if_(any_of(cut_before, unfinished), 1, 0), "whole")
+    m.flows |= {block[part].name: Flow(least, cut) for part in ("out", "N", "deaths")}
+    return cut
 
 
 def _check_balance(m: Builder, stage: str) -> None:
@@ -95,15 +102,29 @@ def _check_balance(m: Builder, stage: str) -> None:
     )
 
 
-def _warn_of_next_generation(m: Builder, population: Population) -> None:
+def _warn_of_missing_generations(m: Builder, population: Population) -> None:
     cycle = population.cycle
+    several_years: Expr = ZERO
+    if any(
+        stage["overwintering"] == "yes" or has_diapause(stage)
+        for stage in (*cycle.stages, *cycle.replacements)
+    ):
+        several_years = m.days > 366
+        m.check(
+            f"{cycle.name}: the run is one season",
+            m.days <= 366,
+            f'this run lasts over a year, but carries nobody of "{cycle.name}" over the winter. '
+            "Run one season (--year), or each afresh (compare --each-year).",
+            place=m.settings.place_of("end"),
+            severity="warn",
+        )
     if not cycle.breeding:
         return
     lost = total(population.unsimulated)
-    first_stage = Ref(f"{cycle.stages_of(2)[0].key}.in")
+    entered = sum_of(total(Ref(f"{stage.key}.in")) for stage in cycle.steps_of(2)[0])
     m.check(
         f"{cycle.name}: enough generations are simulated",
-        lost <= _NOTABLE * total(first_stage),
+        any_of(lost <= _NOTABLE * entered, several_years),
         lambda lost: (
             f'generation {len(cycle.generations)}, the last of "{cycle.name}", still reproduces: '
             f"{lost:,.4g} would "

@@ -1,0 +1,90 @@
+"""Events: the dates that the user asks for, under names of their own."""
+
+from dataclasses import replace
+
+from delaysim.errors import InputError, fault, suggestion
+from delaysim.formula.report import Content, Heading, Table
+from delaysim.formula.tree import MISSING, ZERO, Call, Expr, Label, Ref, if_
+from delaysim.inputs.answers import Row
+from delaysim.inputs.common import EVENTS
+from delaysim.modelling.builder import Builder, Measure
+from delaysim.modelling.measures import ends_too_soon, first_time, measure, peak, share_of, time_of, total
+
+_NOTICEABLE = 1000  # times the least flow that has dates at all: a thousandth of those that began the run
+_NEVER = Label(1, "does not happen in this run")
+_TOO_SOON = Label(2, "the run ends too soon to tell")
+_UNFINISHED = Label(3, "cut short: not all get this far")
+_WHOLE = Label(0, "complete")
+
+
+def declare_events(m: Builder) -> None:
+    """One that names a missing column is only warned of: stages and generations come and go."""
+    for row in m.answers.rows(EVENTS):
+        try:
+            found = _reaching(m, row) if row["reaches"] is not None else _dated(m, row)
+        except InputError as error:
+            m.notes.append(f'Warning: the event "{row.key}" is left out. {error}')
+        else:
+            m.events[row.key] = replace(
+                found, heading=Heading(row.key, row.key, m.time_style), miss=row["miss"]
+            )
+
+
+def _dated(m: Builder, row: Row) -> Measure:
+    found = measure(m, row["measure"], row.place_of("measure"))
+    if not found.is_time or found.column is None or found.statistic is None:
+        raise fault(row.place_of("measure"), "this is no date. End it in a percentile (.p50) or .peak_date.")
+    if (flow := m.flows.get(found.column)) is None:
+        return found
+    happens = total(Ref(found.column)) > _NOTICEABLE * flow.least_total
+    return replace(found, formula=if_(happens, time_of(m, Ref(found.column), found.statistic), MISSING))
+
+
+def _reaching(m: Builder, row: Row) -> Measure:
+    name = row["measure"]
+    if name not in m.columns and name not in m.on_demand:
+        raise fault(row.place_of("measure"), f'there is no column "{name}".{suggestion(name, m.columns)}')
+    column, level = m.use(name), m.input(row, "reaches")
+    formula = if_(peak(column) >= level, first_time(m, column >= level), MISSING)
+    return Measure(Heading(name, name), formula, name, is_time=True, level=row["reaches"])
+
+
+def known_miss(m: Builder, of: Measure) -> float | None:
+    """A date's own mean error, or else that of the nearest event of its column."""
+
+    def distance(event: Measure) -> float:
+        return abs((share_of(event.statistic) or 0.5) - (share_of(of.statistic) or 0.5))
+
+    alike = [each for each in m.events.values() if each.column == of.column and each.miss is not None]
+    if of.miss is not None or not (of.is_time and alike):
+        return of.miss
+    return min(alike, key=distance).miss
+
+
+def events_table(m: Builder) -> Table:
+    rows: list[list[Content]] = []
+    for row in m.answers.rows(EVENTS):
+        if event := m.events.get(row.key):
+            miss = "not known" if row["miss"] is None else m.input(row, "miss")
+            rows.append([row.key, *_date_and_note(m, event), miss, row["source"]])
+    headings = [
+        Heading("event", "Event", "text"),
+        Heading("date", "Date" if m.period.start else "Day", m.time_style),
+        Heading("note", "Note", "text"),
+        Heading("miss", "Usual miss (days)", "tenths"),
+        Heading("source", "Basis", "text"),
+    ]
+    return Table("Events", headings, rows, note=m.settings["checked"] or "")
+
+
+def _date_and_note(m: Builder, event: Measure) -> tuple[Expr, Expr]:
+    day = event.formula
+    assert isinstance(day, Call) and day.function == "IF"
+    happens = day.arguments[0]
+    # A level is reached for good; a share of the total moves if more are still to come.
+    flow = m.flows.get(event.column or "") if event.level is None else None
+    if flow is None or flow.cut_short == ZERO:
+        return day, if_(happens, _WHOLE, _NEVER)
+    too_soon = ends_too_soon(m, event.column)
+    note = if_(too_soon, _TOO_SOON, if_(happens, if_(flow.cut_short, _UNFINISHED, _WHOLE), _NEVER))
+    return if_(too_soon, MISSING, day), note

@@ -1,0 +1,37 @@
+"""The user's own named numbers, which any formula may use."""
+
+from collections.abc import Sequence
+
+from delaysim.inputs.answers import Row
+from delaysim.inputs.schema import SOURCE, Field, Sheet, name_field
+from delaysim.modelling.builder import Builder
+
+WORDS = (
+    Field("unit", "For headers and charts", kind="text"),
+    Field("meaning", "In a few words", kind="text"),
+)
+PARAMETERS = Sheet(
+    "Parameters",
+    "A row per number that is the same on every day. Formulas use it by its name.",
+    (name_field("name", "Its name"), Field("value", "Its value", required=True), *WORDS, SOURCE),
+    key=("name",),
+    main="value",
+)
+
+
+def declare_parameters(m: Builder, further: Sequence[Row] = (), reserved: Sequence[str] = ()) -> None:
+    """`further` rows name something too, and no row may take a `reserved` name."""
+    parameters, settings = m.answers.rows(PARAMETERS), m.settings
+    taken = {"day", "date", *m.on_demand, *reserved, *settings.entries}
+    taken |= {each.name for each in settings.sheet.fields if each.kind not in ("text", "choice")}
+    taken.discard("radiation")  # workbooks of format 1 may have their own, which then counts
+    for row in (*parameters, *further):
+        if row.key in taken:
+            m.problems.add(
+                row.place_of("name"),
+                f'the name "{row.key}" is taken, by the weather, a setting or another row. Choose another.',
+            )
+        taken.add(row.key)
+    m.problems.raise_any()
+    for row in parameters:
+        m.input(row, "value")
