@@ -119,17 +119,18 @@ def calibrate(
     weather: Weather = None,
     set: Changes = None,
     *,
-    fit: Sequence[str],
+    fit: Sequence[str] = (),
     trapping: PathLike | None = None,
     observations: PathLike | None = None,
     match: str | None = None,
     seed: int = 0,
 ) -> Study:
-    """Fits inputs, each given as "NAME" or "NAME=LOW:HIGH", to observations. A row for each."""
+    """Fits inputs, each given as "NAME" or "NAME=LOW:HIGH", or else those of the sheet Refit."""
     from delaysim.commands.calibrate.command import calibrate
 
     changes = {**(set or {}), **({"match": match} if match else {})}
-    return calibrate(_load(path, weather, changes, trapping, observations=observations), fit, seed)
+    project = _load(path, weather, changes, trapping, observations=observations)
+    return calibrate(project, fit, seed, project.answers.settings["site"] if "site" in changes else None)
 
 
 def fit_lab(path: PathLike, set: Changes = None) -> Study:

@@ -167,13 +167,16 @@ def sensitivity(**options: Any) -> None:
 @app.command()
 @_reads
 @click.option(
-    "--fit", multiple=True, required=True, metavar="NAME[=LOW:HIGH]", help="An input to fit. Repeatable."
+    "--fit",
+    multiple=True,
+    metavar="NAME[=LOW:HIGH]",
+    help="An input to fit. Repeatable. Default: the sheet Refit.",
 )
 @_observes
 @_seed
 @_writes
 def calibrate(**options: Any) -> None:
-    """Fit inputs to counts from the field."""
+    """Fit inputs to counts or dates from the field."""
     _study(api.calibrate, "calibrated", **options)
 
 
@@ -193,6 +196,9 @@ def _study(
     study = function(**inputs)
     study.write(out, force=force)
     best = study.table.filter(rank=1) if "rank" in study.table.columns else study.table
+    if study.validation is not None:
+        _show(best, [])
+        best = study.validation
     _show(best.drop("start", "end", "reason", "note", strict=False), study.notes)
     _done(out, open_it)
 

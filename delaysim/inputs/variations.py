@@ -101,6 +101,12 @@ def dates_in_year(
     return moved
 
 
+def years_to_move(answers: Answers, year: int) -> dict[str, int]:
+    """How far each of the `dates_in_year` has moved."""
+    now = {row.name_of(each.name): row[each.name] for row, each in answers.cells() if each.kind == "date"}
+    return {name: day.year - now[name].year for name, day in dates_in_year(answers, year).items()}
+
+
 def _nearest_season(settings: Row, day: date) -> int:
     def distance(year: int) -> timedelta:
         first, last = season(settings, year)

@@ -1,14 +1,17 @@
 """Events: the dates that the user asks for, under names of their own."""
 
+from contextlib import suppress
 from dataclasses import replace
 
 from delaysim.errors import InputError, fault, suggestion
 from delaysim.formula.report import Content, Heading, Table
 from delaysim.formula.tree import MISSING, ZERO, Call, Expr, Label, Ref, if_
 from delaysim.inputs.answers import Row
-from delaysim.inputs.common import EVENTS
+from delaysim.inputs.common import EVENTS, OBSERVATIONS
 from delaysim.modelling.builder import Builder, Measure
 from delaysim.modelling.measures import ends_too_soon, first_time, measure, peak, share_of, time_of, total
+from delaysim.modelling.observations import at_site, day_of_run
+from delaysim.tables.cells import fold
 
 _NOTICEABLE = 1000  # times the least flow that has dates at all: a thousandth of those that began the run
 _NEVER = Label(1, "does not happen in this run")
@@ -59,6 +62,39 @@ def known_miss(m: Builder, of: Measure) -> float | None:
     if of.miss is not None or not (of.is_time and alike):
         return of.miss
     return min(alike, key=distance).miss
+
+
+def observed_events(m: Builder) -> dict[str, Measure]:
+    """By their names in the observations, which are those of events or of dated measures."""
+    known, found = {fold(name): name for name in m.events}, {}
+    rows = {row["event"]: row for row in reversed(m.answers.rows(OBSERVATIONS)) if row["event"]}
+    for name, row in reversed(rows.items()):
+        with suppress(InputError):
+            if (each := measure(m, known.get(fold(name), name), row.place)).is_time:
+                found[name] = each
+        key = "date" if m.period.start else "day"
+        if row[key] is None:
+            raise fault(row.place, f'observations of this model need a column "{key}".')
+        if name not in found:
+            remedy = suggestion(name, m.events) or " Add it to the sheet Events."
+            m.notes.append(
+                f'Warning: {row.place}: the model has no event "{name}", so it is not used.{remedy}'
+            )
+    return found
+
+
+def observed_events_table(m: Builder, site: str | None) -> Table:
+    events, rows = observed_events(m), list[list[Content]]()
+    for row in at_site(m.answers.rows(OBSERVATIONS), site):
+        if row["event"] in events and 1 <= day_of_run(row, m.period.start) <= m.period.days:
+            day, _ = _date_and_note(m, events[row["event"]])
+            rows.append([row["event"], row["date" if m.period.start else "day"], day])
+    headings = [
+        Heading("event", "Event", "text"),
+        Heading("observed", "Observed", m.time_style),
+        Heading("model", "Model", m.time_style),
+    ]
+    return Table("The model against your dates", headings, rows)
 
 
 def events_table(m: Builder) -> Table:

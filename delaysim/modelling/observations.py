@@ -26,10 +26,24 @@ class Visit:
     day: int  # of the run, from 1
     since: int  # the same trap's visit before; 0 is before the run
     season: int  # whole years since the run began
+    trap: int
+
+
+def count_rows(rows: Sequence[Row]) -> list[Row]:
+    """Without those that only date an event, which are no visits to a trap."""
+    return [
+        row
+        for row in rows
+        if not row["event"] or any(isinstance(row[name], float) for name in row.entries if name != "day")
+    ]
+
+
+def day_of_run(row: Row, start: date | None) -> int:
+    return int((row["date"] - start).days + 1 if start else row["day"])
 
 
 def observed_columns(m: Builder) -> list[str]:
-    rows = m.answers.rows(OBSERVATIONS)
+    rows = count_rows(m.answers.rows(OBSERVATIONS))
     names = dict.fromkeys(
         name
         for row in rows
@@ -77,8 +91,8 @@ def visits(rows: Sequence[Row], column: str, period: Period) -> list[Visit]:
     """Those within the run. A blank is a missed visit: the trap goes on catching until the next."""
     traps: dict[tuple[object, ...], list[tuple[int, Row]]] = {}
     repeats: Counter[tuple[object, ...]] = Counter()
-    for row in rows:
-        day = (row["date"] - period.start).days + 1 if period.start else int(row["day"])
+    for row in count_rows(rows):
+        day = day_of_run(row, period.start)
         # Where traps have no names, the nth row of each date is taken for the nth trap.
         repeats[row["site"], row["trap"], day] += 1
         if 1 <= day <= period.days:
@@ -90,13 +104,13 @@ def visits(rows: Sequence[Row], column: str, period: Period) -> list[Visit]:
             )
             traps.setdefault(trap, []).append((day, row))
     found = []
-    for planned in traps.values():
+    for number, planned in enumerate(traps.values()):
         planned.sort(key=lambda visit: visit[0])
         gaps = [later[0] - earlier[0] for earlier, later in pairwise(planned)]
         since = max(0, planned[0][0] - (median_low(gaps) if gaps else _USUAL_INTERVAL))
         for day, row in planned:
             if isinstance(row[column], float):
-                found.append(Visit(row, row[column], day, since, _season(period.start, day)))
+                found.append(Visit(row, row[column], day, since, _season(period.start, day), number))
                 since = day
     return sorted(found, key=lambda visit: visit.day)
 
@@ -110,14 +124,19 @@ def _season(start: date | None, day: int) -> int:
 
 def compare_with_observations(m: Builder, site: str | None) -> None:
     rows = m.answers.rows(OBSERVATIONS)
+    site = site or m.settings["site"]
     m.notes += [] if site else pooled_sites(rows)
     scores = []
     for column in observed_columns(m):
         used = visits(at_site(rows, site), column, m.period)
         if left_out := sum(isinstance(row[column], float) for row in rows) - len(used):
+            later = sum(
+                isinstance(row[column], float) and day_of_run(row, m.period.start) > m.period.days
+                for row in at_site(rows, site)
+            )
             m.notes.append(
                 f"{left_out} observation(s) of {column} are from other dates or sites than this run, "
-                "and are not compared."
+                "and are not compared." + (f" {later} of them lie beyond its end." if later else "")
             )
         if used:
             scores.append(_compare(m, Ref(column), used))

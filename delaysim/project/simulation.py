@@ -14,7 +14,7 @@ from delaysim.formula.report import Table
 from delaysim.inputs.answers import Answers, Entry
 from delaysim.inputs.reading_settings import WEATHER_READING
 from delaysim.modelling.builder import Builder
-from delaysim.modelling.events import events_table
+from delaysim.modelling.events import events_table, observed_events_table
 from delaysim.modelling.observations import compare_with_observations
 from delaysim.project.preparing import needed_weather, prepare
 from delaysim.project.request import Project
@@ -36,7 +36,8 @@ class Simulation:
         model, record = self._prepared.model, self._prepared.record
         compare_with_observations(model, record.site if record else None)
         self.summary, self.events = model.tables[0], events_table(model)
-        model.tables[:0] = [*tables, *([self.events] if self.events.rows else [])]
+        dated = (self.events, observed_events_table(model, record.site if record else None))
+        model.tables[:0] = [*tables, *(table for table in dated if table.rows)]
         days = model.period.days
         if formulas is not None:
             refuse_too_large(model, days, formulas)

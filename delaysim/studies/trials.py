@@ -8,6 +8,8 @@ from numpy.typing import NDArray
 from delaysim.engine.batch import Job, Outcome
 from delaysim.engine.program import Floats
 from delaysim.errors import fault
+from delaysim.formula.dates import from_serial, to_serial
+from delaysim.inputs.variations import shifted
 from delaysim.modelling.builder import Builder, Period
 from delaysim.models.registry import declare, undated_period
 from delaysim.studies.factors import Factor, with_values
@@ -50,13 +52,16 @@ class Trials:
         return self._plans[key]
 
     def run(
-        self, values: Floats, seasons: Sequence[Season], dates: Sequence[Mapping[str, float]] = ()
+        self, values: Floats, seasons: Sequence[Season], years: Sequence[Mapping[str, int]] = ()
     ) -> Iterator[tuple[tuple[Plan, Indices, Indices], Outcome]]:
-        """Each row of `values` in each season, with its `dates`. Yields each run's row and season too."""
-        return self.pool.run(self._jobs(values, seasons, dates))
+        """Each row of `values` in each season, whose dated inputs lie some `years` from the workbook's.
+
+        Yields each run's row and season too.
+        """
+        return self.pool.run(self._jobs(values, seasons, years))
 
     def _jobs(
-        self, values: Floats, seasons: Sequence[Season], dates: Sequence[Mapping[str, float]]
+        self, values: Floats, seasons: Sequence[Season], years: Sequence[Mapping[str, int]]
     ) -> Iterator[tuple[tuple[Plan, Indices, Indices], Job]]:
         layouts: dict[tuple[float, ...], list[int]] = {}
         for row, key in enumerate(values[:, self._shaping].tolist()):
@@ -66,10 +71,8 @@ class Trials:
             lengths.setdefault(each.days, []).append(index)
         for rows in layouts.values():
             plan = self.plan(values[rows[0]])
-            moved = {name for each in dates for name in each if name in plan.model.inputs}
-            by_season = {
-                name: np.array([each.get(name, plan.model.inputs[name]) for each in dates]) for name in moved
-            }
+            moved = {name for each in years for name in each if name in plan.model.inputs}
+            shifts = {name: np.array([each.get(name, 0) for each in years]) for name in moved}
             for days, alike in lengths.items():
                 all_rows, all_seasons = np.tile(rows, len(alike)), np.repeat(alike, len(rows))
                 for first in range(0, len(all_rows), size := runs_per_job(days)):
@@ -79,9 +82,16 @@ class Trials:
                         for at, each in enumerate(self.factors)
                         for cell in each.cells
                     }
-                    inputs |= {name: column[season_of] for name, column in by_season.items()}
+                    for name, by in shifts.items():
+                        inputs[name] = _shifted(inputs.get(name, plan.model.inputs[name]), by[season_of])
                     used, which = np.unique(season_of, return_inverse=True)
                     yield (
                         (plan, row_of, season_of),
                         plan.job(inputs, [seasons[each] for each in used], which.tolist()),
                     )
+
+
+def _shifted(days: Floats | float, years: Indices) -> Floats:
+    pairs, which = np.unique(np.column_stack(np.broadcast_arrays(days, years)), axis=0, return_inverse=True)
+    moved = [to_serial(shifted(from_serial(day), int(by))) for day, by in pairs.tolist()]
+    return np.array(moved)[which.ravel()]

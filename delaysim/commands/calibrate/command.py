@@ -1,23 +1,27 @@
-"""Fits named inputs to counts from the field, and says how far to trust the result."""
+"""Fits named inputs to observations from the field, and says how far to trust the result."""
 
 import math
 from collections.abc import Sequence
 from dataclasses import replace
-from datetime import timedelta
 from pathlib import Path
 
 import numpy as np
 
-from delaysim.commands.calibrate.evidence import Evidence, stretches
+from delaysim.commands.calibrate.counts import Counts
+from delaysim.commands.calibrate.dates import Dates, Sighting, recorded_dates
+from delaysim.commands.calibrate.evidence import Evidence
+from delaysim.commands.calibrate.fitted_table import fitted_table
+from delaysim.commands.calibrate.flight_dates import flight_dates
+from delaysim.commands.calibrate.outcome import in_latest_season, with_fit, with_misses
 from delaysim.commands.calibrate.search import Problem
-from delaysim.commands.calibrate.uncertainty import uncertainty
+from delaysim.commands.calibrate.seasons import observed_seasons
 from delaysim.commands.calibrate.validation import validate
 from delaysim.engine.program import Floats
 from delaysim.errors import Place, Problems, fault
-from delaysim.formula.report import Content, Heading, Table
 from delaysim.inputs.answers import Entry
-from delaysim.inputs.common import OBSERVATIONS
+from delaysim.inputs.common import OBSERVATIONS, REFIT
 from delaysim.modelling.builder import Builder
+from delaysim.modelling.events import observed_events
 from delaysim.modelling.observations import observed_columns
 from delaysim.project.frames import as_frame
 from delaysim.project.preparing import declare_for_any_dates
@@ -27,168 +31,168 @@ from delaysim.studies.factors import Factor, factor
 from delaysim.studies.study import Study
 from delaysim.studies.trials import Trials
 from delaysim.studies.workers import progress, workers
-from delaysim.tables.cells import to_number
 
 _REACH = 10  # an input with no limit of its own is tried up to this many times its value
-_HEADINGS = [
-    Heading("input", "Input", "text"),
-    Heading("fitted", "Fitted", "general"),
-    Heading("standard_error", "Standard error", "general"),
-    Heading("low", "95 % from", "general"),
-    Heading("high", "95 % to", "general"),
-    Heading("before", "Before", "general"),
-    Heading("lowest_tried", "Lowest tried", "general"),
-    Heading("highest_tried", "Highest tried", "general"),
-    Heading("note", "Note", "text"),
-]
+_DATE_REACH = 60  # days either way
+_COUNTS_WORTH = 0.5  # beside dates, all of a season's counts weigh as this many of them
 
 
-def calibrate(project: Project, fit: Sequence[str], seed: int) -> Study:
+def calibrate(project: Project, fit: Sequence[str], seed: int, only_site: str | None = None) -> Study:
     model = declare_for_any_dates(project.answers, project.weather)
-    notes = list(project.answers.notes)
-    columns = observed_columns(model)
     factors, low, high = _factors(model, fit)
-    evidence = Evidence.of(stretches(project, model, notes), columns, project.answers)
-    given = sum(
-        isinstance(row[name], float) for row in project.answers.rows(OBSERVATIONS) for name in columns
-    )
-    notes.insert(
-        0,
-        f"Fitted to {len(evidence.observed):,} of {given:,} counts, in {len(evidence.stretches)} "
-        f"season(s), with seed {seed}.",
-    )
-    if len(evidence.observed) <= len(factors) + evidence.is_catch * len(evidence.stretches):
+    start = _starting_values(factors, low, high)
+    # A blank date must first have a year, so that it can move to each season.
+    blank = {
+        each.name: Entry(each.typed(at), each.place)
+        for each, at in zip(factors, start, strict=True)
+        if each.is_date and each.now is None
+    }
+    project, notes = project.changed(blank), list(project.answers.notes)
+    evidence, recorded = _evidence(project, model, only_site, notes)
+    notes.insert(0, _fitted_to(model, evidence, seed))
+    if evidence.freedom <= len(factors):
         raise fault(
             Place("--fit"),
-            f"{len(evidence.observed)} count(s) cannot fix {len(factors)} input(s). Fit fewer, or give more.",
+            f"{len(evidence.observed)} count(s) or date(s) cannot fix {len(factors)} input(s). "
+            "Fit fewer, or give more.",
         )
 
-    start = np.clip(
-        [
-            (a + b) / 2 if each.now is None else each.now
-            for each, a, b in zip(factors, low, high, strict=True)
-        ],
-        low,
-        high,
-    )
     with workers() as pool, progress("Fitting") as report:
-        problem = Problem(evidence, Trials(model, factors, pool, columns=columns), low, high)
-        best = problem.searched(np.where(problem.is_whole, np.round(start), start), seed, report)
+
+        def posed(evidence: Evidence) -> Problem:
+            return Problem(evidence, Trials(model, factors, pool, columns=evidence.columns), low, high)
+
+        problem = posed(evidence)
+        best = problem.searched(start, seed, report)
         _refuse_if_impossible(problem, best)
-        table = _fitted_table(problem, best, notes)
-        held_out = validate(problem, best, notes)
+        problem = posed(_with_flight_dates(problem, best, recorded, notes))
+        if problem.evidence.count_weight != 1:
+            best = problem.climbed(best)
+        table = fitted_table(problem, best, notes)
+        validation = validate(problem, best, notes)
 
     def workbook(path: Path) -> None:
         remark = "From the fit: these are values, and do not follow later changes."
         tables = [replace(table, note=" ".join([remark, *notes[1:]]))]
-        tables += [replace(held_out, note=remark)] if held_out else []
-        Simulation(_with_fit(project, evidence, factors, best), True, tables, notes[:1]).write_workbook(path)
+        if validation:
+            tables += [
+                replace(each, note=remark) for each in (validation.table, validation.by_season) if each.rows
+            ]
+        answers = with_misses(with_fit(project.answers, factors, best), validation, _observed(evidence))
+        shown = in_latest_season(replace(project, answers=answers), evidence.seasons)
+        Simulation(shown, True, tables, notes[:1]).write_workbook(path)
 
-    return Study(as_frame(table), notes, project.files, workbook, as_frame(held_out) if held_out else None)
+    return Study(
+        as_frame(table), notes, project.files, workbook, as_frame(validation.table) if validation else None
+    )
+
+
+def _evidence(
+    project: Project, model: Builder, only_site: str | None, notes: list[str]
+) -> tuple[Evidence, list[Sighting]]:
+    said = len(model.notes)
+    columns, events = observed_columns(model), observed_events(model)
+    notes += model.notes[said:]
+    seasons = [
+        each
+        for each in observed_seasons(project, model, only_site, notes)
+        if any(
+            row["event"] in events or any(isinstance(row[name], float) for name in columns)
+            for row in each.rows
+        )
+    ]
+    recorded = recorded_dates(seasons, events, notes)
+    evidence = Evidence(
+        seasons, Counts.of(seasons, columns, model.settings["match"] == "catch"), Dates.of(recorded)
+    )
+    if not len(evidence.observed):
+        raise fault(
+            Place(model.answers.file, OBSERVATIONS.title),
+            "no observation falls in a season that can be run. "
+            "Fill in this sheet or give --observations FILE, "
+            f"with dates between start and end and weather for those years. {' '.join(notes)}".rstrip(),
+        )
+    return evidence, recorded
+
+
+def _observed(evidence: Evidence) -> int:
+    return len(set(evidence.season.tolist()))
+
+
+def _fitted_to(model: Builder, evidence: Evidence, seed: int) -> str:
+    rows = model.answers.rows(OBSERVATIONS)
+    counts = sum(isinstance(row[name], float) for row in rows for name in evidence.counts.columns)
+    dates = sum(bool(row["event"]) for row in rows)
+    parts = [
+        f"{len(used):,} of {given:,} {what}"
+        for used, given, what in (
+            (evidence.counts.observed, counts, "counts"),
+            (evidence.dates.observed, dates, "dates"),
+        )
+        if given
+    ]
+    return f"Fitted to {' and '.join(parts)}, in {_observed(evidence)} season(s), with seed {seed}."
+
+
+def _with_flight_dates(
+    problem: Problem, best: Floats, recorded: list[Sighting], notes: list[str]
+) -> Evidence:
+    """Where there are dates to fit, they lead, and the counts settle only what dates cannot."""
+    evidence, counts = problem.evidence, problem.evidence.counts
+    if not len(counts.observed):
+        return evidence
+    known = {(each.season, each.event.heading.name) for each in recorded}
+    shown = flight_dates(problem.trials, best, evidence.seasons, counts) if counts.is_catch else ()
+    derived = [each for each in shown if (each.season, each.event.heading.name) not in known]
+    if fitted := sum(each.is_fitted for each in derived):
+        notes.append(
+            f"The catches show {fitted} half-way date(s) of whole flights, and the fit is led by these."
+        )
+    dates = Dates.of([*recorded, *derived])
+    deviance = float((counts.residuals(evidence.parted(problem.predict(best))[0]) ** 2).sum())
+    weight = math.sqrt(_COUNTS_WORTH * _observed(evidence) / max(deviance, 1e-9))
+    return replace(evidence, dates=dates, count_weight=weight if dates.is_fitted.any() else 1)
 
 
 def _factors(model: Builder, fit: Sequence[str]) -> tuple[list[Factor], Floats, Floats]:
+    asked = [(*text.partition("=")[::2], Place(f"--fit {text}")) for text in fit] or [
+        (row.key, row["range"], row.place_of("input")) for row in model.answers.rows(REFIT)
+    ]
     problems, found = Problems(), {}
-    for text in fit:
+    for name, limits, place in asked:
         with problems.gathered():
-            name, equals, limits = text.partition("=")
-            each = factor(model, name.strip(), Place(f"--fit {text}"))
-            found[each.name] = (each, *each.checked(*(_stated(each, limits) if equals else _own_range(each))))
-    if not fit:
-        problems.add(Place("--fit"), "name at least one input to fit.")
+            each = factor(model, name.strip(), place)
+            found[each.name] = (each, *(each.stated(limits) if limits else each.checked(*_own_range(each))))
+    if not asked:
+        problems.add(Place("--fit"), f"name at least one input to fit, here or in a sheet {REFIT.title}.")
     problems.raise_any()
     factors, low, high = zip(*found.values(), strict=True)
     return list(factors), np.array(low, dtype=float), np.array(high, dtype=float)
-
-
-def _stated(each: Factor, limits: str) -> tuple[float, float]:
-    try:
-        low, high = (to_number(part) for part in limits.split(":"))
-    except ValueError:
-        low = high = None
-    if low is None or high is None:
-        raise fault(each.place, f"write the range as LOW:HIGH, such as {each.name}=5:15.")
-    return low, high
 
 
 def _own_range(each: Factor) -> tuple[float, float]:
     field, size = each.field, abs(each.now or 0) or 1 / _REACH
     if each.now is None and not (math.isfinite(field.low) and math.isfinite(field.high)):
         raise fault(each.place, f"{each.name} is blank, so give its range: {each.name}=LOW:HIGH.")
+    if each.is_date:
+        return size - _DATE_REACH, size + _DATE_REACH
     low = size / _REACH if field.positive else field.low if math.isfinite(field.low) else -size * _REACH
     return low, field.high if math.isfinite(field.high) else size * _REACH
 
 
+def _starting_values(factors: Sequence[Factor], low: Floats, high: Floats) -> Floats:
+    now = np.array([np.nan if each.now is None else each.now for each in factors])
+    start = np.clip(np.where(np.isnan(now), (low + high) / 2, now), low, high)
+    return np.where([each.is_whole for each in factors], np.round(start), start)
+
+
 def _refuse_if_impossible(problem: Problem, best: Floats) -> None:
     if np.isnan(problem.predict(best)).any():
-        runs = problem.trials.run(best[None], [each.season for each in problem.evidence.stretches])
+        seasons = problem.evidence.seasons
+        runs = problem.trials.run(
+            best[None], [each.season for each in seasons], [each.years for each in seasons]
+        )
         reasons = [why for (plan, *_), outcome in runs for why in plan.findings(outcome).reasons.values()]
         raise fault(
             Place("--fit"), f"no values within the ranges can be run in every season. {''.join(reasons[:1])}"
         )
-
-
-def _fitted_table(problem: Problem, best: Floats, notes: list[str]) -> Table:
-    spread, factors = uncertainty(problem, best), problem.trials.factors
-    rows: list[list[Content]] = []
-    for at, each in enumerate(factors):
-        low, high = problem.low[at], problem.high[at]
-        step = np.where(np.arange(len(best)) == at, 1 if each.is_whole else 1e-4 * (high - low), 0)
-        remarks = []
-        if min(best[at] - low, high - best[at]) < step[at]:
-            remarks.append("at a bound of its range")
-        elif np.isnan(problem.predict(np.array([best - step, best + step]))).any():
-            remarks.append("at the limit of what can be run (for ds2, try the scheme exact)")
-        if np.isnan([spread.low[at], spread.high[at]]).any():
-            remarks.append("not fixed by the counts")
-        notes += [f"Warning: {each.name} is {remark}." for remark in remarks]
-        numbers = [
-            best[at],
-            spread.standard_error[at],
-            spread.low[at],
-            spread.high[at],
-            np.nan if each.now is None else each.now,
-            low,
-            high,
-        ]
-        rows.append(
-            [
-                each.name,
-                *("–" if np.isnan(value) else float(value) for value in numbers),
-                "; ".join(remarks) or None,
-            ]
-        )
-    for a, b, correlation in spread.inseparable:
-        notes.append(
-            f"Warning: the counts cannot tell {factors[a].name} from {factors[b].name} (correlation "
-            f"{correlation:.3f}). "
-            "Take one of them from other knowledge."
-        )
-    return Table("Fitted inputs", _HEADINGS, rows)
-
-
-def _with_fit(project: Project, evidence: Evidence, factors: Sequence[Factor], best: Floats) -> Project:
-    """Set to run the latest season that was observed."""
-    changes = {
-        each.name: Entry(
-            float(value),
-            each.place,
-            "fitted to the observations; was " + ("blank" if each.now is None else f"{each.now:.10g}"),
-        )
-        for each, value in zip(factors, best, strict=True)
-    }
-    latest, place = (
-        max(evidence.stretches, key=lambda each: str(each.season.start)),
-        project.answers.settings.place,
-    )
-    if (start := latest.season.start) and project.weather:
-        record = project.weather.record(latest.site, [])
-        end = start + timedelta(latest.season.days - 1)
-        settings = project.answers.settings
-        if settings["start"] or settings["end"] or (start, end) != (record.first, record.last):
-            changes |= {
-                name: Entry(day, place) for name, day in {**latest.dates, "start": start, "end": end}.items()
-            }
-        if latest.site:
-            changes["site"] = Entry(latest.site, place)
-    return project.changed(changes)

@@ -12,10 +12,11 @@ from delaysim.commands.calibrate.evidence import Evidence
 from delaysim.engine.program import Floats
 from delaysim.studies.trials import Trials
 
-_BACKGROUND = 0.25  # of the mean count: a stray moth far from any flight must not rule the fit
-_IMPOSSIBLE = 1e6  # the residual of a run that is refused
 _MOST_GENERATIONS = 150
 _STEP = 1e-6
+_ALL = slice(None)
+
+Chosen = NDArray[np.bool_] | slice  # some of the observations
 
 
 @dataclass(frozen=True)
@@ -29,42 +30,14 @@ class Problem:
     def is_whole(self) -> NDArray[np.bool_]:
         return np.array([each.is_whole for each in self.trials.factors])
 
-    @cached_property
-    def _size(self) -> Floats:
-        """For each count, the mean size of its column's counts."""
-        column = self.evidence.column
-        sizes = np.bincount(column, np.abs(self.evidence.observed))[column] / np.bincount(column)[column]
-        return np.where(sizes > 0, sizes, 1.0)
-
-    @cached_property
-    def _are_counts(self) -> bool:
-        return bool((self.evidence.observed > -_BACKGROUND * self._size).all())
-
     def predict(self, values: Floats) -> Floats:
         return self.evidence.simulate(self.trials, np.atleast_2d(values))
 
-    def variance(self, predicted: Floats) -> Floats:
-        """Up to a constant. Large counts scatter more than small ones."""
-        return (
-            (np.maximum(predicted, 0) + _BACKGROUND * self._size) * self._size
-            if self._are_counts
-            else self._size**2
-        )
-
-    def residuals(self, predicted: Floats) -> Floats:
-        """Their squares sum to the deviance that goes with `variance`."""
-        y, mu = (each / self._size + _BACKGROUND for each in (self.evidence.observed, predicted))
-        with np.errstate(all="ignore"):
-            gap = mu / y - 1
-            deviance = 2 * y * (gap - np.log1p(gap)) if self._are_counts else (mu - y) ** 2
-            residuals = np.sign(mu - y) * np.sqrt(np.maximum(deviance, 0))
-        return np.asarray(np.nan_to_num(residuals, nan=_IMPOSSIBLE).clip(-_IMPOSSIBLE, _IMPOSSIBLE))
-
-    def misfit(self, values: Floats) -> Floats:
-        return np.asarray((self.residuals(self.predict(values)) ** 2).sum(axis=1))
+    def misfit(self, values: Floats, used: Chosen = _ALL) -> Floats:
+        return np.asarray((self.evidence.residuals(self.predict(values))[:, used] ** 2).sum(axis=1))
 
     def slopes(self, values: Floats, of: Callable[[Floats], Floats] = lambda predicted: predicted) -> Floats:
-        """Counts x continuous inputs. One-sided at a bound, or where a step is refused."""
+        """Observations x continuous inputs. One-sided at a bound, or where a step is refused."""
         free = np.flatnonzero(~self.is_whole)
         steps = np.eye(len(values))[free] * _STEP * np.maximum(np.abs(values), 1e-2 * (self.high - self.low))
         points = np.clip(np.vstack([values, values + steps, values - steps]), self.low, self.high)
@@ -75,8 +48,8 @@ class Problem:
         widths = (up - down).sum(axis=1, keepdims=True)
         return np.asarray((above - below) / np.where(widths > 0, widths, 1)).T
 
-    def finished(self, start: Floats, counts: NDArray[np.bool_] | slice = slice(None)) -> Floats:
-        """The nearest best fit to `counts`, with whole numbers as they are."""
+    def finished(self, start: Floats, used: Chosen = _ALL) -> Floats:
+        """The nearest best fit, with whole numbers as they are."""
         free = ~self.is_whole
         if not free.any():
             return start
@@ -87,9 +60,9 @@ class Problem:
             return values
 
         found = least_squares(
-            lambda part: self.residuals(self.predict(placed(part)))[0, counts],
+            lambda part: self.evidence.residuals(self.predict(placed(part)))[0, used],
             start[free],
-            lambda part: self.slopes(placed(part), self.residuals)[counts],
+            lambda part: self.slopes(placed(part), self.evidence.residuals)[used],
             bounds=(self.low[free], self.high[free]),
             x_scale="jac",
             max_nfev=60,
@@ -112,19 +85,23 @@ class Problem:
             rng=np.random.default_rng(seed),
             callback=lambda intermediate_result: report(next(generations) / _MOST_GENERATIONS),
         )
-        best = self.finished(np.clip(found.x, self.low, self.high))
-        # With the other inputs refitted, a neighbouring whole number may be better.
-        for at in np.flatnonzero(self.is_whole).tolist():
-            for direction in (1, -1):
-                while (other := self.neighbour(best, at, direction)) is not None and self.misfit(
-                    other
-                ) < self.misfit(best):
-                    best = other
+        return self.climbed(np.clip(found.x, self.low, self.high))
+
+    def climbed(self, start: Floats, used: Chosen = _ALL, keep_layout: bool = False) -> Floats:
+        """With the other inputs refitted, a neighbouring whole number may be better."""
+        best = self.finished(start, used)
+        for at, each in enumerate(self.trials.factors):
+            if each.is_whole and not (keep_layout and each.field.shapes):
+                for direction in (1, -1):
+                    while (other := self.neighbour(best, at, direction, used)) is not None and self.misfit(
+                        other, used
+                    ) < self.misfit(best, used):
+                        best = other
         return best
 
-    def neighbour(self, values: Floats, at: int, direction: int) -> Floats | None:
+    def neighbour(self, values: Floats, at: int, direction: int, used: Chosen = _ALL) -> Floats | None:
         """The best fit with one whole number a step further, if that can be run."""
         moved = values + direction * (np.arange(len(values)) == at)
         if not self.low[at] <= moved[at] <= self.high[at] or np.isnan(self.predict(moved)).any():
             return None
-        return self.finished(moved)
+        return self.finished(moved, used)

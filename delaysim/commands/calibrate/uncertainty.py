@@ -1,4 +1,4 @@
-"""How well the counts fix each fitted value."""
+"""How well the observations fix each fitted value."""
 
 from dataclasses import dataclass
 
@@ -11,6 +11,7 @@ from delaysim.engine.program import Floats
 _ENOUGH_SEASONS = 10
 _INSEPARABLE = 0.98
 _FURTHEST_WHOLE = 15
+_FURTHEST_DATE = 60
 
 
 @dataclass(frozen=True)
@@ -39,9 +40,7 @@ def uncertainty(problem: Problem, best: Floats) -> Uncertainty:
 
 
 def _freedom(problem: Problem) -> int:
-    evidence = problem.evidence
-    factors = len(set(evidence.group.tolist())) if evidence.is_catch else 0
-    return max(1, len(evidence.observed) - len(problem.low) - factors)
+    return max(1, problem.evidence.freedom - len(problem.low))
 
 
 def _sandwich(problem: Problem, best: Floats) -> tuple[Floats, int, Floats]:
@@ -50,8 +49,8 @@ def _sandwich(problem: Problem, best: Floats) -> tuple[Floats, int, Floats]:
     Errors within a season go together, so with enough seasons each counts as one.
     """
     evidence, predicted, slopes = problem.evidence, problem.predict(best)[0], problem.slopes(best)
-    weighted = slopes / problem.variance(predicted)[:, None]
-    information = weighted.T @ slopes
+    weighted = slopes / evidence.variance(predicted)[:, None]
+    information = weighted.T * evidence.grip(predicted) @ slopes
     scale = np.sqrt(np.diag(information))
     # An input that moves nothing, or two that do the same, leave the information singular.
     has_effect = scale * (problem.high - problem.low)[~problem.is_whole] > 1e-5
@@ -62,17 +61,16 @@ def _sandwich(problem: Problem, best: Floats) -> tuple[Floats, int, Floats]:
     inverse /= np.outer(scale, scale)
 
     leverage = ((weighted @ inverse) * slopes).sum(axis=1)
-    if evidence.is_catch:  # a count also pulls on its season's factor
-        shares = predicted / np.maximum(evidence.group_sums(predicted[None])[0], 1e-200)
-        weighted = weighted - evidence.group_sums(weighted.T * shares).T
-        leverage += shares
+    if (counts := evidence.counts).is_catch:  # a count also pulls on its season's factor
+        own = slice(len(counts.observed))
+        shares = predicted[own] / np.maximum(counts.group_sums(predicted[None, own])[0], 1e-200)
+        weighted[own] -= counts.group_sums(weighted[own].T * shares).T
+        leverage[own] += shares
     influence = (weighted @ inverse) * (evidence.observed - predicted)[:, None]
-    seasons = len(evidence.stretches)
+    seasons = len(set(evidence.season.tolist()))
     if seasons >= _ENOUGH_SEASONS:
         influence = (
-            np.array([np.bincount(evidence.stretch, each) for each in influence.T]).T
-            * seasons
-            / (seasons - 1)
+            np.array([np.bincount(evidence.season, each) for each in influence.T]).T * seasons / (seasons - 1)
         )
         freedom = seasons - 1
     else:
@@ -85,7 +83,7 @@ def _furthest_whole(problem: Problem, best: Floats, at: int, direction: int) -> 
     """Profile likelihood: as far as the misfit stays within what chance allows."""
     freedom = _freedom(problem)
     allowed = problem.misfit(best)[0] * (1 + student.ppf(0.975, freedom) ** 2 / freedom)
-    for _ in range(_FURTHEST_WHOLE):
+    for _ in range(_FURTHEST_DATE if problem.trials.factors[at].is_date else _FURTHEST_WHOLE):
         further = problem.neighbour(best, at, direction)
         if further is None or problem.misfit(further)[0] > allowed:
             return float(best[at])

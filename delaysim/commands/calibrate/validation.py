@@ -1,167 +1,151 @@
-"""How well a season is predicted from the others: by the model, by the calendar, and by degree-days."""
+"""How well a season is predicted from the others, by the model and by the baselines."""
 
-from collections.abc import Callable
-from functools import partial
+from dataclasses import dataclass, field
+from datetime import timedelta
 
 import numpy as np
 
-from delaysim.commands.calibrate.evidence import Evidence, ObservedSeason
+from delaysim.commands.calibrate.baselines import Baseline, DateBaselines, count_baselines
+from delaysim.commands.calibrate.evidence import Evidence
 from delaysim.commands.calibrate.search import Problem
 from delaysim.engine.program import Floats
-from delaysim.formula.report import Content, Heading, Table
+from delaysim.formula.report import FIT, Content, Heading, Table
+from delaysim.modelling.builder import Measure
 from delaysim.studies.trials import Indices
 
-_BASES = range(0, 16)
-_MOST_FOLDS = 10
+_MOST_SINGLY, _GROUPS = 20, 10  # more years than the first are left out in this many groups
+_NOTABLE_BIAS = 2.0  # days
+_MODEL = "the model"
+_SCORES = [
+    Heading("rmse", "RMSE of the counts"),
+    Heading("date_error", "Mean miss of the date (days)", "tenths"),
+    Heading("bias", "Late on average by (days)", "tenths"),
+    Heading("seasons", "Seasons with a date", "whole"),
+]
 
 
-def validate(problem: Problem, best: Floats, notes: list[str]) -> Table | None:
+@dataclass
+class Score:
+    method: str
+    numbers: dict[str, float] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Validation:
+    table: Table
+    by_season: Table
+    misses: list[tuple[Measure, list[Score]]]  # the model's score comes first
+
+
+def validate(problem: Problem, best: Floats, notes: list[str]) -> Validation | None:
     evidence = problem.evidence
-    # Sites share a year's weather, so a year is left out as a whole if there are several.
-    years = np.array([each.season.start.year if each.season.start else 0 for each in evidence.stretches])
+    fold_of = _folds(evidence)
+    folds = np.unique(fold_of[evidence.season]).tolist()
+    if len(folds) < 2:
+        notes.append("With one season, nothing can be left out: how well the model predicts is not known.")
+        return None
+    modelled = np.empty(len(evidence.observed))
+    for fold in folds:
+        left_out = fold_of[evidence.season] == fold
+        modelled[left_out] = problem.predict(problem.climbed(best, ~left_out, keep_layout=True))[0, left_out]
+    counts, days = evidence.parted(modelled)
+
+    scores = _count_scores(evidence, counts, fold_of)
+    baselines, misses = DateBaselines(evidence, fold_of), []
+    for at, event in enumerate(evidence.dates.events):
+        own = np.flatnonzero(evidence.dates.event == at)
+        if len(set(fold_of[evidence.dates.season[own]].tolist())) > 1:
+            methods = [Baseline(_MODEL, np.round(days[own])), *baselines.of(own)]
+            listed = scores.setdefault(event.heading.name, [Score(each.name) for each in methods])
+            for score, each in zip(listed, methods, strict=False):
+                late = each.predicted - evidence.dates.observed[own]
+                seasons = len(set(evidence.dates.season[own].tolist()))
+                score.numbers |= {"date_error": np.abs(late).mean(), "bias": late.mean(), "seasons": seasons}
+            misses.append((event, listed))
+            notes += _bias_warning(
+                event, listed[0].numbers["bias"], bool(evidence.dates.is_fitted[own].any())
+            )
+    notes += [_verdict(name, listed) for name, listed in scores.items()]
+    return Validation(_table(scores, evidence.counts.is_catch), _by_season(evidence, days), misses)
+
+
+def _folds(evidence: Evidence) -> Indices:
+    """Sites share a year's weather, so a year is left out as a whole if there are several."""
+    years = np.array([each.season.start.year if each.season.start else 0 for each in evidence.seasons])
     units = (
         np.unique(years, return_inverse=True)[1] if len(set(years.tolist())) > 1 else np.arange(len(years))
     )
-    if len(units) < 2:
-        notes.append("With one season, nothing can be left out: how well the model predicts is not known.")
-        return None
-    fold_of = units % _MOST_FOLDS
-    modelled = np.empty(len(evidence.observed))
-    for fold in np.unique(fold_of).tolist():
-        left_out = fold_of[evidence.stretch] == fold
-        modelled[left_out] = problem.predict(problem.finished(best, ~left_out))[0, left_out]
+    return units if units.max() < _MOST_SINGLY else units % _GROUPS
 
-    from_others = partial(_from_others, evidence, _observed_curves(evidence), fold_of)
-    predictions = {
-        "the model": modelled,
-        "the mean curve by calendar date": from_others(_calendar),
+
+def _count_scores(evidence: Evidence, modelled: Floats, fold_of: Indices) -> dict[str, list[Score]]:
+    counts = evidence.counts
+    methods = [Baseline(_MODEL, modelled), *count_baselines(evidence, fold_of)] if len(modelled) else []
+    return {
+        column: [
+            Score(each.name, {"rmse": np.sqrt(np.mean((each.predicted - counts.observed)[own] ** 2))})
+            for each in methods
+        ]
+        for at, column in enumerate(counts.columns)
+        if (own := counts.column == at).any()
     }
-    if all(_temperature(each) is not None for each in evidence.stretches):
-        by_base = {base: from_others(_degree_days(base)) for base in _BASES}
-        base = min(by_base, key=lambda each: _rmse(by_base[each] - evidence.observed))
-        predictions[f"the mean curve by degree-days above {base} °C"] = by_base[base]
 
-    rows: list[list[Content]] = []
-    for at, column in enumerate(evidence.columns):
-        if (evidence.column == at).any():
-            scores = {name: _scores(evidence, at, predicted) for name, predicted in predictions.items()}
-            rows += [
-                [column, name, *(each if np.isfinite(each) else "–" for each in numbers)]
-                for name, numbers in scores.items()
-            ]
-            notes.append(_verdict(column, scores))
-    headings = [
-        Heading("column", "Observed", "text"),
-        Heading("method", "Predicted by", "text"),
-        Heading("rmse", "RMSE of the counts"),
+
+def _table(scores: dict[str, list[Score]], is_catch: bool) -> Table:
+    has_dates = is_catch or any("date_error" in listed[0].numbers for listed in scores.values())
+    shown = _SCORES if has_dates else _SCORES[:1]
+    rows: list[list[Content]] = [
+        [name, score.method, *(_shown(score.numbers.get(each.name, np.nan)) for each in shown)]
+        for name, listed in scores.items()
+        for score in listed
     ]
-    headings += (
-        [Heading("date_error", "Mean error of the 50 % date (days)", "tenths")] if evidence.is_catch else []
-    )
+    headings = [Heading("column", "Observed", "text"), Heading("method", "Predicted by", "text"), *shown]
     return Table("Errors in seasons left out of the fit", headings, rows)
 
 
-def _calendar(stretch: ObservedSeason) -> Floats:
-    start = stretch.season.start
-    return np.arange(stretch.season.days + 1.0) + (start.timetuple().tm_yday if start else 0)
+def _shown(value: float) -> Content:
+    return float(value) if np.isfinite(value) else "–"
 
 
-def _temperature(stretch: ObservedSeason) -> Floats | None:
-    weather = stretch.season.weather
-    if "temperature" in weather:
-        return weather["temperature"]
-    return (weather["tmin"] + weather["tmax"]) / 2 if {"tmin", "tmax"} <= weather.keys() else None
-
-
-def _degree_days(base: float) -> Callable[[ObservedSeason], Floats]:
-    def clock(stretch: ObservedSeason) -> Floats:
-        temperature = _temperature(stretch)
-        assert temperature is not None
-        return np.cumsum(
-            np.append(0, np.maximum(temperature - base, 1e-6))
-        )  # never quite still, to stay invertible
-
-    return clock
-
-
-def _observed_curve(evidence: Evidence, counts: Indices, days: int) -> Floats:
-    """For day 0 and on: the level between counts, or the share caught so far."""
-    day, observed = evidence.day[counts], evidence.observed[counts]
-    if not evidence.is_catch:
-        visited, visit = np.unique(day, return_inverse=True)
-        return np.interp(np.arange(days + 1), visited, np.bincount(visit, observed) / np.bincount(visit))
-    return _share_caught(evidence, counts, observed, days)
-
-
-def _share_caught(evidence: Evidence, counts: Indices, catches: Floats, days: int) -> Floats:
-    """Each catch is spread over the days since the visit before."""
-    since, day = evidence.since[counts], evidence.day[counts]
-    so_far = np.clip((np.arange(days + 1)[:, None] - since) / (day - since), 0, 1) @ catches
-    return np.asarray(so_far / so_far[-1] if so_far[-1] > 0 else so_far * np.nan)
-
-
-def _observed_curves(evidence: Evidence) -> list[tuple[int, int, Floats]]:
-    """Each with its stretch and its column. A season in which nothing was caught has none."""
-    curves = []
-    for group in np.unique(evidence.group).tolist():
-        counts = np.flatnonzero(evidence.group == group)
-        stretch, column = int(evidence.stretch[counts[0]]), int(evidence.column[counts[0]])
-        curves.append(
-            (stretch, column, _observed_curve(evidence, counts, evidence.stretches[stretch].season.days))
-        )
-    return [each for each in curves if np.isfinite(each[2][-1])]
-
-
-def _from_others(
-    evidence: Evidence,
-    curves: list[tuple[int, int, Floats]],
-    fold_of: Indices,
-    clock: Callable[[ObservedSeason], Floats],
-) -> Floats:
-    """The mean of what the other seasons showed at the same reading of `clock`."""
-    clocks = [clock(each) for each in evidence.stretches]
-    offsets = np.cumsum([0, *map(len, clocks)])[evidence.stretch]
-    now, before = np.concatenate(clocks)[offsets + np.array([evidence.day, evidence.since])]
-    total, others = np.zeros((2, len(now)))
-    for stretch, column, curve in curves:
-        applies = (evidence.column == column) & (fold_of[evidence.stretch] != fold_of[stretch])
-        shown = np.interp(now, clocks[stretch], curve)
-        total += applies * (shown - np.interp(before, clocks[stretch], curve) if evidence.is_catch else shown)
-        others += applies
-    return np.asarray(evidence.scaled((total / np.maximum(others, 1))[None])[0])
-
-
-def _rmse(errors: Floats) -> float:
-    return float(np.sqrt(np.mean(errors**2)))
-
-
-def _scores(evidence: Evidence, column: int, predicted: Floats) -> list[float]:
-    own = evidence.column == column
-    scores = [_rmse((predicted - evidence.observed)[own])]
-    if evidence.is_catch:
-        errors = []
-        for group in np.unique(evidence.group[own]).tolist():
-            counts = np.flatnonzero(evidence.group == group)
-            days = int(evidence.day[counts].max())
-            seen, said = (
-                _share_caught(evidence, counts, each[counts], days) for each in (evidence.observed, predicted)
+def _by_season(evidence: Evidence, modelled: Floats) -> Table:
+    dates, rows = evidence.dates, list[list[Content]]()
+    for at in np.argsort(dates.event, kind="stable").tolist():
+        season = evidence.seasons[dates.season[at]]
+        if (start := season.season.start) and np.isfinite(modelled[at]):
+            seen, said = (start + timedelta(round(day) - 1) for day in (dates.observed[at], modelled[at]))
+            rows.append(
+                [dates.events[dates.event[at]].heading.name, season.site, seen, said, (said - seen).days]
             )
-            if np.isfinite(seen[-1]):
-                errors.append(
-                    abs(np.interp(0.5, said, np.arange(days + 1)) - np.interp(0.5, seen, np.arange(days + 1)))
-                )
-        scores.append(float(np.mean(errors)) if errors else np.nan)
-    return scores
+    headings = [
+        Heading("event", "Event", "text"),
+        Heading("site", "Site", "text"),
+        Heading("observed", "Observed", "date"),
+        Heading("model", "Model", "date"),
+        Heading("late", "Late by (days)", "whole"),
+    ]
+    return Table("Each season's dates, predicted from the others", headings, rows, FIT)
 
 
-def _verdict(column: str, scores: dict[str, list[float]]) -> str:
-    (_, own), *baselines = scores.items()
+def _bias_warning(event: Measure, bias: float, is_fitted: bool) -> list[str]:
+    if not abs(bias) >= _NOTABLE_BIAS:
+        return []
+    is_unlisted = event.heading.name == event.column and not is_fitted
+    remedy = f" To fit that date too, list {event.column}.p50 in a sheet Events." if is_unlisted else ""
+    way = "late" if bias > 0 else "early"
+    return [f'Warning: the date of "{event.heading.name}" is {abs(bias):.1f} days {way} on average.{remedy}']
+
+
+def _verdict(observed: str, scores: list[Score]) -> str:
+    own, *baselines = scores
     unbeaten = [
-        f"{name} ({what}: {mine:.3g} against {theirs:.3g})"
-        for name, numbers in baselines
-        for what, mine, theirs in zip(("RMSE", "days of error"), own, numbers, strict=False)
-        if np.isfinite(theirs) and not mine < theirs
+        f"{other.method} ({what}: {own.numbers[key]:.3g} against {theirs:.3g})"
+        for other in baselines
+        for key, what in (("rmse", "RMSE"), ("date_error", "days of error"))
+        if np.isfinite(theirs := other.numbers.get(key, np.nan)) and not own.numbers[key] < theirs
     ]
     if unbeaten:
-        return f"Warning: in seasons left out, the model of {column} does not beat {', nor '.join(unbeaten)}."
-    return f"In seasons left out, the model of {column} beats {' and '.join(name for name, _ in baselines)}."
+        return (
+            f"Warning: in seasons left out, the model of {observed} does not beat {', nor '.join(unbeaten)}."
+        )
+    beaten = " and ".join(each.method for each in baselines)
+    return f"In seasons left out, the model of {observed} beats {beaten}."

@@ -1,0 +1,81 @@
+"""The user's workbook with the fit written in: the values, their errors, and a season to show."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from datetime import date, timedelta
+
+from delaysim.commands.calibrate.seasons import ObservedSeason
+from delaysim.commands.calibrate.validation import Validation
+from delaysim.engine.program import Floats
+from delaysim.inputs.answers import Answers, Entry, Row
+from delaysim.inputs.common import EVENTS
+from delaysim.inputs.variations import dates_in_year, season
+from delaysim.project.request import Project
+from delaysim.studies.factors import Factor
+
+_FEWEST_SEASONS = 3  # with fewer, a mean miss says next to nothing
+
+
+def with_fit(answers: Answers, factors: Sequence[Factor], best: Floats) -> Answers:
+    def was(each: Factor) -> str:
+        return (
+            "blank" if each.now is None else str(each.typed(each.now)) if each.is_date else f"{each.now:.10g}"
+        )
+
+    changes = {
+        each.name: Entry(each.typed(value), each.place, f"fitted to the observations; was {was(each)}")
+        for each, value in zip(factors, best, strict=True)
+    }
+    return answers.changed(changes).checked()
+
+
+def with_misses(answers: Answers, validation: Validation | None, seasons: int) -> Answers:
+    """A forecast takes the model's own error from the sheet Events."""
+    place, rows = answers.settings.place, {row.key: row for row in answers.rows(EVENTS)}
+    checked = [f"Refitted to {seasons} season(s) of your observations."]
+    for event, scores in validation.misses if validation else ():
+        miss, count = (scores[0].numbers[name] for name in ("date_error", "seasons"))
+        if count >= _FEWEST_SEASONS and miss < 366:
+            name = event.heading.name
+            cells: dict[str, float | str] = {
+                "miss": round(float(miss), 1),
+                "source": f"measured in {count:g} seasons, each left out of the fit",
+            }
+            if name not in rows:
+                name = f"{event.column}.{event.statistic}"
+                cells |= {"event": name, "measure": name}
+            row = rows.get(name) or Row(EVENTS, name, place, {})
+            rows[name] = row.with_entries({field: Entry(cell, place) for field, cell in cells.items()})
+            others = ", ".join(f"{each.numbers['date_error']:.1f}" for each in scores[1:])
+            checked.append(f'"{name}" missed by {miss:.1f} days (the baselines: {others}).')
+    if len(checked) == 1:
+        checked.append("No date was checked in seasons left out.")
+    answers = answers.with_rows(EVENTS, list(rows.values()))
+    return answers.changed({"checked": Entry(" ".join(checked), place)}).checked()
+
+
+def in_latest_season(project: Project, seasons: Sequence[ObservedSeason]) -> Project:
+    """`end` is never brought forward to the weather's last day: every other year would be cut short there."""
+    settings = project.answers.settings
+    shown = max(seasons, key=lambda each: (each.is_whole or not settings["end"], str(each.season.start)))
+    if not ((start := shown.season.start) and project.weather):
+        return project
+    record, notes = project.weather.record(shown.site, []), project.answers.notes
+    end: date | None = start + timedelta(shown.season.days - 1)
+    changes: dict[str, date | str | None] = {"site": shown.site} if shown.site else {}
+    if settings["start"] or settings["end"] or (start, end) != (record.first, record.last):
+        year_before = season(settings, start.year - 1)
+        if not shown.is_whole and settings["end"] and record.first <= year_before[0]:
+            start, end = year_before
+            notes += (
+                "The observed season is not over, so the one before is shown. For this one, use forecast.",
+            )
+        elif not shown.is_whole:
+            end = None
+            notes += ("The season is not over, so end is left blank.",) if settings["end"] else ()
+        moved = (
+            dates_in_year(project.answers, start.year) if shown.years or start != shown.season.start else {}
+        )
+        changes |= {**moved, "start": start, "end": end}
+    project = project.changed({name: Entry(value, settings.place) for name, value in changes.items()})
+    return replace(project, answers=replace(project.answers, notes=notes))

@@ -1,0 +1,88 @@
+"""The observations, sorted into seasons that are each run afresh."""
+
+from dataclasses import dataclass
+from datetime import date
+
+from delaysim.data.weather.site_record import Record
+from delaysim.errors import InputError
+from delaysim.inputs.answers import Answers, Row
+from delaysim.inputs.common import OBSERVATIONS
+from delaysim.inputs.variations import season, years_to_move
+from delaysim.modelling.builder import Builder, check_length
+from delaysim.modelling.measures import WHOLE_SEASON
+from delaysim.modelling.observations import at_site, pooled_sites
+from delaysim.project.preparing import needed_weather, run_days
+from delaysim.project.request import Project
+from delaysim.studies.plan import Season
+
+
+@dataclass(frozen=True)
+class ObservedSeason:
+    """One season at one site."""
+
+    site: str | None
+    season: Season
+    years: dict[str, int]  # how far the dated inputs move, to lie in it
+    rows: list[Row]
+    is_whole: bool = True  # the weather reaches its end
+
+    @property
+    def is_under_way(self) -> bool:
+        return not self.is_whole and self.season.days < WHOLE_SEASON
+
+    @property
+    def first_day_of_year(self) -> int:
+        return self.season.start.timetuple().tm_yday if self.season.start else 1
+
+
+def observed_seasons(
+    project: Project, model: Builder, only_site: str | None, notes: list[str]
+) -> list[ObservedSeason]:
+    answers, weather = project.answers, project.weather
+    given = answers.rows(OBSERVATIONS)
+    if weather is None:
+        return [ObservedSeason(None, Season(model.period.days, None, {}), {}, given)]
+    rows = at_site(given, only_site)
+    _note_left_out(notes, len(given) - len(rows), f"are of other sites than {only_site}")
+    sites = list(dict.fromkeys(row["site"] for row in rows)) if weather.sites else [None]
+    notes += [] if weather.sites else pooled_sites(rows)
+    found, uncovered, out_of_season = [], 0, 0
+    for site in sites:
+        record = weather.record(site or answers.settings["site"], needed_weather(model))
+        own = [(row["date"], row) for row in rows if not weather.sites or row["site"] == site]
+        uncovered += sum(not record.first <= day <= record.last for day, _ in own)
+        own = [(day, row) for day, row in own if record.first <= day <= record.last]
+        out_of_season += len(own)
+        for start, planned_end, years in _periods(answers, record):
+            end = min(planned_end, record.last)
+            if within := [row for day, row in own if start <= day <= end]:
+                out_of_season -= len(within)
+                try:
+                    check_length(days := (end - start).days + 1, answers.settings)
+                    run = Season(days, start, record.window(start, end))
+                    found.append(ObservedSeason(record.site, run, years, within, end == planned_end))
+                except InputError as error:
+                    notes.append(f"Warning: the season from {start} is left out. {error.problems[0]}")
+    _note_left_out(notes, uncovered, "are of days for which there is no weather")
+    _note_left_out(notes, out_of_season, "lie outside the season that start and end give")
+    return found
+
+
+def _note_left_out(notes: list[str], count: int, why: str) -> None:
+    if count > 0:
+        notes.append(f"{count:,} row(s) of observations {why}, and are left out.")
+
+
+def _periods(answers: Answers, record: Record) -> list[tuple[date, date, dict[str, int]]]:
+    settings = answers.settings
+    if settings["start"] is None and settings["end"] is None and (record.last - record.first).days < 366:
+        return [(record.first, record.last, {})]
+    if settings["start"] and settings["end"] and (settings["end"] - settings["start"]).days > 366:
+        return [(*run_days(settings, record), {})]
+    periods = []
+    for year in range(record.first.year - bool(settings["start"]), record.last.year + 1):
+        start, end = season(settings, year)
+        periods.append(
+            (start if settings["start"] else max(start, record.first), end, years_to_move(answers, year))
+        )
+    return periods
