@@ -18,6 +18,7 @@ from delaysim.tables.options import ReadOptions
 from delaysim.tables.table import raise_some
 
 _TRAP = re.compile(r"(trap|piege|trappola|falle)( ?(id|no|number|name))?")
+_COUNT = re.compile(r"counts?|catch(es)?|caught|captures?")
 _FREE_TEXT = re.compile(r"sources?|references?|fonte|quelle")
 
 
@@ -62,6 +63,8 @@ def read_observations(source: Path | Grid, options: ReadOptions) -> pl.DataFrame
         ):
             series.append(read_texts(table, column).alias(label))
         else:
+            if options.observes and options.observes not in table.labels and _COUNT.fullmatch(fold(label)):
+                label = options.observes
             with problems.gathered():
                 series.append(
                     pl.Series(label, strict_numbers(table, column, options.decimal_mark), nan_to_null=True)

@@ -15,6 +15,7 @@ READING = (
     _option("date_order", "How to read 01/02/2024"),
     _option("decimal_mark", "How to read 1,234"),
     layout_text("encoding", "Of a text file, such as cp1252"),
+    layout_text("observes", "The model's column that plain counts are of, such as larva.out"),
 )
 WEATHER_READING = (
     _option("temperature_unit", "Of the weather as given"),
@@ -39,6 +40,7 @@ GAPS = (
     ),
     _option("long_gaps", "What to do with a longer gap"),
     _option("missing_rain", "What to do when rain is missing"),
+    _option("impossible_values", "What to do with impossible weather, such as tmin above tmax"),
 )
 
 

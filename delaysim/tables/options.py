@@ -12,6 +12,7 @@ CHOICES = {
     "decimal_mark": ("point", "comma"),
     "long_gaps": ("refuse", "interpolate"),
     "missing_rain": ("refuse", "zero"),
+    "impossible_values": ("refuse", "gap"),
 }
 _SPELLINGS = {"celsius": "c", "fahrenheit": "f", "kelvin": "k", "in": "inch", "inches": "inch"}
 
@@ -35,6 +36,8 @@ class ReadOptions:
     max_gap: int = 3
     long_gaps: str = "refuse"
     missing_rain: str = "refuse"
+    impossible_values: str = "refuse"
+    observes: str | None = None
 
     def __post_init__(self) -> None:
         problems = Problems()

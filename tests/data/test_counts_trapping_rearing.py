@@ -42,6 +42,13 @@ def test_a_header_alone_is_an_empty_table(tmp_path):
     assert read(read_observations, tmp_path, "day,voles\n") == {"day": [], "voles": []}
 
 
+def test_plain_counts_are_of_the_observed_column(tmp_path):
+    assert read(read_observations, tmp_path, "day,Count\n3,7\n", observes="voles") == {
+        "day": [3],
+        "voles": [7],
+    }
+
+
 def test_observations(tmp_path):
     text = "Vineyard\nDate;Site;Piège; larva.out ;note\n15/05/2024;A;1;2,5;12\n15/05/2024;A;2;NA;\n"
     assert read(read_observations, tmp_path, text) == {

@@ -27,6 +27,7 @@ class Days:
     faults: dict[int, tuple[int, str]]  # the row, and what is wrong with it
     rows: Indices  # a row of each day, or -1
     partial: Indices
+    dropped: Indices  # days with an impossible value that was taken for a gap
 
 
 @dataclass
@@ -114,8 +115,12 @@ class Readings:
             if why := numbers.unreadable.get(rows[at]):
                 faults[int(day[at])] = (int(rows[at]), f"{name}: {why}")
         bounds = BOUNDS.get(name, UNBOUNDED)
-        if not keep_impossible:
-            for at in np.flatnonzero((values < bounds.lowest) | (values > bounds.highest)).tolist():
+        impossible = ((values < bounds.lowest) | (values > bounds.highest)) & (not keep_impossible)
+        dropped = day[:0]
+        if self.options.impossible_values == "gap":
+            values, dropped = np.where(impossible, np.nan, values), np.unique(day[impossible])
+        else:
+            for at in np.flatnonzero(impossible).tolist():
                 faults[int(day[at])] = (int(rows[at]), _impossible(name, values[at]))
 
         known = ~np.isnan(values)
@@ -137,7 +142,7 @@ class Readings:
         else:
             daily[day] = values
         daily[list(faults)] = np.nan
-        return Days(daily, faults, row_of_day, partial)
+        return Days(daily, faults, row_of_day, partial, dropped)
 
     def _disagreement(self, name: str, one: int, other: int) -> str:
         values = self.numbers(name).values
@@ -151,7 +156,8 @@ class Readings:
 def _impossible(name: str, value: float) -> str:
     unit, setting = ("mm", "rain_unit") if name == "rain" else ("°C", "temperature_unit")
     return (
-        f"{name} of {value:g} {unit} is impossible. Correct it, leave it blank if it is missing, "
+        f"{name} of {value:g} {unit} is impossible. Correct it, take such values as gaps "
+        "(--set impossible_values=gap), "
         f"or state the column's unit: --set {setting}=..."
     )
 

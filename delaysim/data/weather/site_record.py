@@ -96,6 +96,8 @@ def audited_record(readings: Readings, rows: Indices, site: str | None, needed: 
     place, origin = readings.dated.table.place, int(readings.dated.days[rows].min())
     columns = {name: readings.days(rows, name) for name in needed}
     builder = _Builder(readings, rows, site, origin)
+    if "tmin" in columns and "tmax" in columns and readings.options.impossible_values == "gap":
+        builder.drop_crossed(columns["tmin"].values, columns["tmax"].values)
     for name, days in columns.items():
         if np.isnan(days.values).all() and not days.faults and not builder.fills_with_zero(name):
             hint = ", or use tmin and tmax: --set temperature_column=none" if name == "temperature" else ""
@@ -155,6 +157,7 @@ class _Builder:
             self._watch_unit(name)
         self._refuse(np.array(sorted(days.faults), dtype=np.int64), explain)
         values = self._fill(name, days)
+        self._remark(f"impossible {name} left out", days.dropped)
         self._remark(f"{name} from a partial day", days.partial)
         for side, bound, rare in (
             ("above", bounds.rarely_above, days.values > bounds.rarely_above),
@@ -162,6 +165,12 @@ class _Builder:
         ):
             self._remark(f"rare {name} {side} {bound:g} {unit}", np.flatnonzero(rare), marked=False)
         return values
+
+    def drop_crossed(self, tmin: Floats, tmax: Floats) -> None:
+        """There is no telling which of the two is wrong."""
+        crossed = np.flatnonzero(tmin > tmax)
+        tmin[crossed] = tmax[crossed] = np.nan
+        self._remark("tmin above tmax left out", crossed)
 
     def compare_extremes(self, tmin: Floats, tmax: Floats, lows: Days, highs: Days) -> None:
         # An interpolated value may cross the measured one beside it, through no fault of the user.
@@ -171,7 +180,8 @@ class _Builder:
             np.flatnonzero(tmin > tmax),
             lambda day: (
                 f"{self.readings.place_of(lows.rows[day], 'tmin')}: on {date_of(self.origin + day)}, tmin "
-                f"({tmin[day]:g} °C) is above tmax ({tmax[day]:g} °C). Correct them, or leave them blank."
+                f"({tmin[day]:g} °C) is above tmax ({tmax[day]:g} °C). Correct them, "
+                "or take such days as gaps: --set impossible_values=gap."
             ),
         )
 

@@ -80,6 +80,16 @@ def test_faults_count_only_within_the_period(tmp_path, name, cells, words):
     assert words in complaint(record.window, jan(1), jan(3))
 
 
+@pytest.mark.parametrize("cells", ["1,11 9,2 3,13", "1,11 -250,12 3,13"])
+def test_impossible_values_may_be_gaps(tmp_path, cells):
+    assert "--set impossible_values=gap" in complaint(
+        series(tmp_path, cells, "tmin,tmax").window, jan(1), jan(3)
+    )
+    record = series(tmp_path, cells, "tmin,tmax", impossible_values="gap")
+    assert [days.tolist() for days in record.window(jan(1), jan(3)).values()] == [[1, 2, 3], [11, 12, 13]]
+    assert "left out on 1 day: 2024-01-02" in " ".join(record.notes(jan(1), jan(3)))
+
+
 def test_faults_count_only_in_the_needed_columns(tmp_path):
     path = write(tmp_path, "date,tmin,rain\n2024-01-01,1,lots\n2024-01-02,2,-5\n")
     assert whole(path, ["tmin"])[1] == {"tmin": [1, 2]}
