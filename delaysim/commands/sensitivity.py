@@ -143,8 +143,9 @@ def _sobol(outputs: Floats, samples: int, rng: np.random.Generator, name: str, n
         return none
 
     def estimate(chosen: Floats) -> Floats:
-        found = sobol_indices(func={"f_A": chosen[0], "f_B": chosen[1], "f_AB": chosen[2:]}, n=samples)
-        return np.array([np.ravel(found.first_order), np.ravel(found.total_order)])
+        mixed = np.vstack([chosen[2:], chosen[-1:]])  # SciPy fails on a single input, so the last is repeated
+        found = sobol_indices(func={"f_A": chosen[0], "f_B": chosen[1], "f_AB": mixed}, n=samples)
+        return np.array([np.ravel(found.first_order), np.ravel(found.total_order)])[:, :-1]
 
     # SciPy's own bootstrap cannot be seeded.
     resampled = [estimate(blocks[..., rng.integers(samples, size=samples)]) for _ in range(_RESAMPLES)]
