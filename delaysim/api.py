@@ -26,10 +26,10 @@ def _load(path: PathLike, weather: Weather, set: Changes, trapping: PathLike | N
 
 
 def examples() -> dict[str, str]:
-    """Each example's name, with a line about it."""
+    """Each example's name, with a line about it and how far it was checked."""
     from delaysim.project import catalogue
 
-    return {name: catalogue.description(name)["about"] for name in catalogue.NAMES}
+    return {name: catalogue.about(name) for name in catalogue.NAMES}
 
 
 def new(example: str, path: PathLike | None = None, *, force: bool = False) -> Path:

@@ -3,6 +3,7 @@
 import gc
 import io
 import sys
+import textwrap
 from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -93,7 +94,7 @@ def app() -> None:
 def examples() -> None:
     """List the examples."""
     for name, about in api.examples().items():
-        print(f"{name:11}{about}")
+        print(textwrap.fill(about, 100, initial_indent=f"{name:26}", subsequent_indent=" " * 26))
 
 
 @app.command()

@@ -13,7 +13,12 @@ from delaysim.inputs.schema import Sheet
 from delaysim.models.registry import FORMS
 
 FOLDER = Path(__file__).parents[1] / "examples"
-NAMES = ("cohort", "lobesia", "plum-moth", "copepods", "slugs", "voles", "food-web", "equations")
+NAMES = (
+    *("codling-moth", "oriental-fruit-moth", "obliquebanded-leafroller", "redbanded-leafroller"),
+    *("tufted-apple-bud-moth", "apple", "grapevine", "plum-moth", "lobesia"),
+    *("cabbage-maggot", "corn-earworm", "san-jose-scale", "spotted-lanternfly", "copepods"),
+    *("cohort", "slugs", "voles", "food-web", "equations"),
+)
 
 
 def description(name: str) -> dict[str, Any]:
@@ -23,6 +28,12 @@ def description(name: str) -> dict[str, Any]:
         )
     (path,) = FOLDER.glob(f"*/{name}.toml")
     return tomllib.loads(path.read_text(encoding="utf-8"))
+
+
+def about(name: str) -> str:
+    data = description(name)
+    checked, *_ = data.get("Settings", {}).get("checked", [""])
+    return ". ".join(filter(None, [data["about"], checked]))
 
 
 def example(name: str) -> tuple[Answers, pl.DataFrame | None]:

@@ -99,6 +99,6 @@ def _unused(model: Builder) -> list[str]:
         row.name_of(each.name)
         for row, each in model.answers.cells()
         if each.is_numeric and not each.shapes and row[each.name] not in (None, each.default)
-        if row.name_of(each.name) not in model.cells_read
+        if row.name_of(each.name) not in {*model.cells_read, "latitude"}
     ]
     return [f"These inputs have no effect on this run: {', '.join(idle)}."] if idle else []

@@ -163,3 +163,20 @@ def test_values_only_has_the_same_numbers_and_no_formula(template, tmp_path):
         each.data_type == "f" for sheet in openpyxl.load_workbook(plain) for row in sheet.rows for each in row
     )
     assert stored(plain)["Daily"][-1] == pytest.approx(stored(live)["Daily"][-1], rel=1e-14)
+
+
+def test_names_that_format_2_took_stay_the_users_in_a_workbook_of_format_1(template, clean, tmp_path):
+    cells = {
+        ("Settings", "format", "value"): 1,
+        ("Settings", "observer", "value"): "the student",
+        ("Stages", "larva", "D"): 0.005,
+        ("Stages", "larva", "diapause"): 1,
+    }
+    diary = [{"event": "frost", "measure": "none taken"}]
+    result = delaysim.run(
+        edited(template("cohort"), tmp_path / "old.xlsx", cells, Events=diary, Parameter=diary)
+    )
+    assert any("change the setting format to 2" in note for note in result.notes)
+    path = result.write(tmp_path / "new.xlsx")
+    assert stored(path)["my own Events"][1] == ["frost", "none taken"]
+    assert_frame_equal(delaysim.run(path).daily, clean)

@@ -12,7 +12,7 @@ from editing import edited
 from excel_rules import broken_rules
 from spreadsheet import OFFICE, differences, stored
 
-LARGE = ("plum-moth", "copepods", "food-web")
+SMALL = ("cohort", "lobesia", "slugs", "voles", "equations", "cabbage-maggot")
 COMPUTED = ("Summary", "Daily", "Derived", "Chart data", "Fit", "Checks")
 SPRAY = {
     "treatment1.date": "2001-04-28",
@@ -64,7 +64,34 @@ EDITS = {
             ("Populations", "moth", "eggs_per_day"): 3,
             ("Stages", "egg", "D"): 0.1,
             ("Stages", "overwintered", "t_base"): 9,
+            ("Stages", "larva", "diapause_after"): date(2003, 6, 20),
+            ("Parameters", "sun_on_bark", "value"): 0.3,
+            ("Settings", "latitude", "value"): 44,
             ("Weather", 2700, "tmax (°C)"): 33,
+        },
+    ),
+    "redbanded-leafroller": (
+        {"moth.generations": 2, "start": "2016-06-01", "end": "2016-08-20", "moth.biofix": "2016-06-02"},
+        {
+            ("Parameters", "warm_enough", "value"): 33,
+            ("Parameters", "critical_day_length", "value"): 14.5,
+            ("Stages", "overwintered", "extra_heat"): 9,
+            ("Stages", "summer_larva", "degree_days"): 150,
+            ("Events", "first flight, 50 %", "miss"): 9,
+        },
+    ),
+    "cabbage-maggot": (
+        {
+            "end": "2003-05-31",
+            "temperature_course": "triangle",
+            "adult.cutoff": "vertical",
+            "overwintered.cutoff": "intermediate",
+        },
+        {
+            ("Stages", "overwintered", "t_upper"): 55,
+            ("Stages", "adult", "t_upper"): 66,
+            ("Stages", "adult", "t_base"): 40,
+            ("Events", "first flies emerge", "reaches"): 200,
         },
     ),
     "copepods": (
@@ -143,7 +170,7 @@ def test_the_recalculator_really_recalculates(recalculator, tmp_path):
 
 @pytest.mark.parametrize(
     "example",
-    [pytest.param(name, marks=[pytest.mark.large] if name in LARGE else []) for name in delaysim.examples()],
+    [pytest.param(name, marks=[] if name in SMALL else [pytest.mark.large]) for name in delaysim.examples()],
 )
 def test_an_example_recalculates_to_its_stored_values_within_excels_rules(
     template, recalculator, tmp_path, example
@@ -155,7 +182,7 @@ def test_an_example_recalculates_to_its_stored_values_within_excels_rules(
     assert broken_rules(path) == broken_rules(template(example)) == []
 
 
-@pytest.mark.parametrize("example", delaysim.examples())
+@pytest.mark.parametrize("example", EDITS)
 def test_an_edited_result_equals_a_fresh_run(template, recalculator, tmp_path, example):
     changes, edits = EDITS[example]
     assert_follows(
@@ -179,7 +206,12 @@ def test_every_curve_and_awkward_names_are_live(template, recalculator, tmp_path
             "t_high": 33,
         },
         "C": {"curve": "points", "survival": "IF(tmin < 2, 0.9, 1)"},
-        "own": {"curve": "formula", "rate": "LN(temperature + 12) / 40"},
+        "aside": {"curve": "fixed", "days": 5, "beside": "C", "takes": 0.4, "diapause": 0.2},
+        "own": {
+            "own_temperature": "(yesterday + temperature) / 2",
+            "curve": "formula",
+            "rate": "LN(temperature + 12) / 40",
+        },
         "cut": {"curve": "linear", "t_base": 8, "degree_days": 90, "t_upper": 20, "scheme": "exact", "H": 1},
     }
     path = edited(
@@ -197,10 +229,30 @@ def test_every_curve_and_awkward_names_are_live(template, recalculator, tmp_path
     edits = {
         ("Stages", "r0", "rho"): 0.01,
         ("Stages", "R0", "m"): 2,
+        ("Stages", "aside", "takes"): 0.7,
+        ("Stages", "aside", "diapause"): 0.5,
         ("Stages", "cut", "t_upper"): 24,
         ("Rate points", 2, "rate"): 0.1,
     }
     assert_follows(recalculator, written, edits)
+
+
+@pytest.mark.parametrize("course", ["sine", "average"])
+def test_cutoffs_and_diapause_past_midwinter_are_live(template, recalculator, tmp_path, course):
+    linear = {"H": 2, "curve": "linear", "t_base": 0, "t_upper": 8, "degree_days": 60}
+    stages = [
+        {"stage": cutoff, "cutoff": cutoff, **linear, "diapause_below": 12, "diapause": 0.5}
+        for cutoff in ("intermediate", "vertical")
+    ]
+    tables = {"Stages": stages, "Cohorts": [{"stage": "intermediate", "number": 100}]}
+    path = edited(template("cohort"), tmp_path / "winter.xlsx", **tables)
+    changes = {"start": "2002-12-10", "end": "2003-01-20", "latitude": 50, "temperature_course": course}
+    written = delaysim.run(path, template("plum-moth"), changes).write(tmp_path / "result.xlsx")
+    assert_follows(
+        recalculator,
+        written,
+        {("Stages", "vertical", "t_upper"): 6, ("Stages", "intermediate", "t_upper"): 5},
+    )
 
 
 def test_parameters_named_like_cells_do_not_read_those_cells(template, recalculator, tmp_path):

@@ -34,7 +34,7 @@ from delaysim.studies.workers import progress, workers
 
 _REACH = 10  # an input with no limit of its own is tried up to this many times its value
 _DATE_REACH = 60  # days either way
-_COUNTS_WORTH = 0.5  # beside dates, all of a season's counts weigh as this many of them
+_COUNTS_WORTH = 8  # beside dates, all of a season's counts weigh as this many of them
 
 
 def calibrate(project: Project, fit: Sequence[str], seed: int, only_site: str | None = None) -> Study:

@@ -85,7 +85,12 @@ class Problem:
             rng=np.random.default_rng(seed),
             callback=lambda intermediate_result: report(next(generations) / _MOST_GENERATIONS),
         )
-        return self.climbed(np.clip(found.x, self.low, self.high))
+        best = self.climbed(np.clip(found.x, self.low, self.high))
+        # An input on which the observations have no bearing keeps its value.
+        unmoved = np.where(np.eye(len(best)), start, best)
+        is_idle = np.isclose(self.misfit(unmoved), self.misfit(best), rtol=1e-6, atol=0)
+        kept = np.where(is_idle, start, best)
+        return kept if self.misfit(kept) <= self.misfit(best) * (1 + 1e-5) else best
 
     def climbed(self, start: Floats, used: Chosen = _ALL, keep_layout: bool = False) -> Floats:
         """With the other inputs refitted, a neighbouring whole number may be better."""

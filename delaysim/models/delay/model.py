@@ -1,6 +1,6 @@
 """The whole delay model: its populations, then what a result shows of them."""
 
-from delaysim.formula.tree import Ref
+from delaysim.formula.tree import Ref, call
 from delaysim.modelling.builder import Builder
 from delaysim.modelling.kind import Kind
 from delaysim.modelling.parameters import declare_parameters
@@ -12,6 +12,7 @@ from delaysim.models.delay.population import Population
 from delaysim.models.delay.summary import follow_flows, summary_table
 
 _NAMES_IN_FORMULAS = ("out", "N", "generation", "T", "age", "daytime", "yesterday")
+_TROPICS = 23.5
 
 
 def declare(m: Builder) -> None:
@@ -30,6 +31,7 @@ def declare(m: Builder) -> None:
     for population in everyone:
         follow_flows(m, population)
         _note_births_without_parents(m, population)
+    _warn_of_a_summer_start(m, everyone)
     m.flows |= {flight: m.flows[present.name] for flight, present in flights.items()}
     m.tables.append(summary_table(m, populations))
     if sum(len(each.blocks) for each in everyone) > 1:
@@ -46,6 +48,23 @@ def _default_measures(population: Population) -> list[str]:
     if len(population.cycle.generations) == 1:
         return [f"{stage}.out.{name}" for name in ("total", "p10", "p50", "p90")]
     return [f"{stage}.in.total", *(f"{block.name}.in.p50" for block in population.blocks_of(stage)[:4])]
+
+
+def _warn_of_a_summer_start(m: Builder, populations: list[Population]) -> None:
+    """The shipped species begin on 1 January, which is midsummer in the south."""
+    waits_for_spring = any(
+        each.row["biofix"] or any(stage["overwintering"] == "yes" for stage in each.cycle.stages)
+        for each in populations
+    )
+    if waits_for_spring and (m.settings["latitude"] or 0) < -_TROPICS:
+        m.check(
+            "the season begins in the southern winter or spring",
+            call("MONTH", m.on_day(m.time, 1)) > 3,
+            "this site is in the south, where the run begins in summer. "
+            "Move start, end and any biofix by six months.",
+            place=m.settings.place_of("start"),
+            severity="warn",
+        )
 
 
 def _note_births_without_parents(m: Builder, population: Population) -> None:

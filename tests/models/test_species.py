@@ -1,0 +1,51 @@
+"""The library's seasons are whole and in order. benchmarks/species.py measures their accuracy."""
+
+import polars as pl
+import pytest
+
+import delaysim
+from delaysim.project import catalogue
+
+MOTHS = catalogue.NAMES[:5]
+SPECIES = [path.stem for path in (catalogue.FOLDER / "species").glob("*.toml")]
+
+
+def test_every_species_is_listed_and_says_how_far_it_was_checked():
+    assert all("checked" in delaysim.examples()[name].lower() for name in SPECIES)
+    assert sum("Published, not checked here" in about for about in delaysim.examples().values()) >= 4
+
+
+@pytest.mark.parametrize("name", sorted(set(SPECIES) - {"copepods"}))
+def test_the_events_of_a_species_come_in_their_order(template, name):
+    result = delaysim.run(template(name))
+    dates = dict(result.events.select("event", "date").rows())
+    assert None not in dates.values() and not [note for note in result.notes if "Warning" in note]
+    halfway = [
+        day for event, day in dates.items() if "10 %" not in event and (name != "lobesia" or "%" in event)
+    ]
+    assert halfway == sorted(halfway)
+
+
+@pytest.mark.parametrize("name", MOTHS)
+def test_a_moths_flights_sum_to_what_traps_catch_and_end_before_winter(template, name):
+    daily = delaysim.run(template(name)).daily
+    flights = daily.select(pl.col(r"^flight\d+$"))
+    assert flights.sum_horizontal().to_list() == pytest.approx(daily["flight"].to_list())
+    assert (
+        daily.filter(pl.col("date").dt.month().is_in([1, 12]))["flight"].sum() < 0.01 * daily["flight"].sum()
+    )
+
+
+def test_the_vine_in_tunis_is_ripe_in_late_summer(template):
+    events = dict(delaysim.run(template("lobesia")).events.select("event", "date").rows())
+    assert [events[name].month for name in ("the vine flowers", "veraison", "the grapes are ripe")] == [
+        5,
+        7,
+        8,
+    ]
+
+
+def test_a_southern_site_is_told_to_move_the_season(template):
+    assert any(
+        "in the south" in note for note in delaysim.run(template("apple"), set={"latitude": -38}).notes
+    )
