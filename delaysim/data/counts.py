@@ -12,7 +12,8 @@ from delaysim.data.weather.headers import meaning_of
 from delaysim.errors import Problems
 from delaysim.files.grid import Grid
 from delaysim.tables.cells import fold
-from delaysim.tables.dates import find_dates, no_dates, read_dates
+from delaysim.tables.date_columns import find_dates, no_dates
+from delaysim.tables.dates import read_dates
 from delaysim.tables.numbers import holds_values, is_numeric, read_texts, strict_numbers
 from delaysim.tables.options import ReadOptions
 from delaysim.tables.table import raise_some
@@ -29,8 +30,8 @@ def read_observations(source: Path | Grid, options: ReadOptions) -> pl.DataFrame
     )
     found = {name: columns[0] for name, columns in best_columns(list(map(meaning_of, table.labels))).items()}
     # The column settings are the weather's, so they count here only where they fit.
-    stated = table.named(options.date_column) if options.date_column else None
-    if dates := find_dates(table, found, stated):
+    stated = table.headed(options.date_column) if options.date_column else None
+    if dates := find_dates(table, found, () if stated is None else [stated]):
         dated = read_dates(table, dates, options)
         table, used = dated.table, {*dates.parts, *dates.clock, found.get("day")}
         series = [pl.Series("date", dated.days.astype(np.int32)).cast(pl.Date)]
@@ -44,7 +45,7 @@ def read_observations(source: Path | Grid, options: ReadOptions) -> pl.DataFrame
     else:
         raise no_dates(table)
 
-    site = table.named(options.site_column) if options.site_column else None
+    site = table.headed(options.site_column) if options.site_column else None
     trap = next((c for c, label in enumerate(table.labels) if _TRAP.fullmatch(fold(label))), None)
     site = found.get("site", found.get("site code")) if site is None else site
     for name, column in (("site", site), ("trap", trap)):

@@ -1,5 +1,6 @@
 """A sheet or a text file as plain rows of cells, before any of them is given a meaning."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from datetime import date, datetime, time
 
@@ -35,6 +36,8 @@ class Grid:
     separator: str | None = None
     guessed_encoding: str | None = None
     epoch: date = EPOCH_1900  # the day that a date serial counts from
+    # For text separated by spaces: the first and last position of each field of a row.
+    spans: Callable[[int], list[tuple[int, int]]] | None = field(default=None, repr=False, compare=False)
 
     def place(self, row: int, column: int | None = None) -> Place:
         if self.sheet is None:

@@ -6,6 +6,7 @@ import io
 import re
 from collections import Counter
 from collections.abc import Iterator
+from functools import partial
 
 from delaysim.errors import Place, fault
 from delaysim.files import limits
@@ -21,7 +22,8 @@ _BYTE_ORDER_MARKS = {
     codecs.BOM_UTF8: "utf-8-sig",
 }
 _FIGURES = re.compile(r"""["'\s]*[-+−]?[.,]?\d[-\d.,:/TeE+%\s]*["']?""")
-_WORD = re.compile(r'"([^"]*)"|(\S+(?: [(\[][^)\]]{0,30}[)\]])?)')
+_WORD = re.compile(r'"([^"]*)"|([(\[][^)\]]{0,30}[)\]](?!\S)|\S+(?: [(\[][^)\]]{0,30}[)\]])?)')
+_HEADER_MARK = re.compile(r"^\s*[#@](?=\s)")
 _SAMPLE = 60_000
 
 
@@ -36,6 +38,7 @@ def read_text(data: bytes, name: str, encoding: str | None) -> Grid:
         )
     if "\0" in text or re.match(r"\s*<(\?xml|!doctype|html|table)|%PDF", text[:200], re.IGNORECASE):
         raise fault(place, "this is not a table or a workbook that can be read. Save it as xlsx or csv.")
+    text = re.sub(r"<br ?/?>$", "", text, flags=re.MULTILINE)  # saved from a web page
     if declared := re.match(r'"?sep=(.)"?.*', text):
         separator, text = declared[1], text[declared.end() :]
     else:
@@ -54,7 +57,20 @@ def read_text(data: bytes, name: str, encoding: str | None) -> Grid:
             width = len(fields)
             limits.check_extent(place, lines, width, limits.TEXT_CELLS)
         rows.append(list(map(cells.__getitem__, fields)))
-    return Grid(name, None, rectangular(rows), separator, guessed)
+    spans = partial(_spans, text.split("\n")) if separator == SPACES else None
+    return Grid(name, None, rectangular(rows), separator, guessed, spans=spans)
+
+
+def _words(line: str) -> Iterator[re.Match[str]]:
+    """A lone mark before a header is no field: it clings to the first one."""
+    if mark := _HEADER_MARK.match(line):
+        rest = line[mark.end() :].lstrip()
+        line = (mark[0][-1] + rest).rjust(len(line))
+    return _WORD.finditer(line)
+
+
+def _spans(lines: list[str], row: int) -> list[tuple[int, int]]:
+    return [word.span() for word in _words(lines[row].expandtabs())]
 
 
 class _Cells(dict[str, Cell]):
@@ -107,7 +123,7 @@ codecs.register_error("delaysim-cp1252", _as_cp1252)
 
 def _find_separator(text: str) -> str:
     sample = text[:_SAMPLE].split("\n")[:300] + text[_SAMPLE:][-_SAMPLE:].split("\n")[1:][-100:]
-    lines = [line.strip(" ")[:2000] for line in sample if not line.startswith("#")]
+    lines = [line.strip(" ")[:2000] for line in sample if not line.startswith(("#", "* "))]
     votes = Counter(filter(None, map(_separator_of, lines)))
     if not votes:
         return max(_SEPARATORS[::-1], key=text[:_SAMPLE].count)
@@ -133,7 +149,7 @@ def _split(text: str, separator: str, name: str) -> Iterator[list[str]]:
     """The fields of each line. A quoted field of several lines is followed by as many empty rows."""
     if separator == SPACES:
         for line in text.removesuffix("\n").split("\n"):
-            yield [inside or word for inside, word in _WORD.findall(re.sub(r"^\s*#\s+", "#", line))]
+            yield [word[1] or word[2] or "" for word in _words(line)]
         return
     done = 0
     try:

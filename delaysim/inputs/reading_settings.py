@@ -4,6 +4,7 @@ from dataclasses import fields
 
 from delaysim.inputs.answers import Row
 from delaysim.inputs.schema import Field, choice, layout_text
+from delaysim.tables.cells import LAST_YEAR
 from delaysim.tables.options import CHOICES, ReadOptions
 
 
@@ -11,10 +12,15 @@ def _option(name: str, meaning: str) -> Field:
     return choice(name, meaning, *CHOICES[name], default=getattr(ReadOptions, name), optional=True)
 
 
+def _year(name: str, meaning: str) -> Field:
+    return Field(name, meaning, kind="whole", optional=True, low=1900, high=LAST_YEAR, shapes=True)
+
+
 READING = (
     _option("date_order", "How to read 01/02/2024"),
     _option("decimal_mark", "How to read 1,234"),
     layout_text("encoding", "Of a text file, such as cp1252"),
+    _year("latest_year", "The last year that dates may reach; settles the century of 01/02/45"),
     layout_text("observes", "The model's column that plain counts are of, such as larva.out"),
 )
 WEATHER_READING = (
@@ -46,5 +52,5 @@ GAPS = (
 
 def read_options(settings: Row) -> ReadOptions:
     given = {each.name: value for each in fields(ReadOptions) if (value := settings[each.name]) is not None}
-    given["max_gap"] = int(given.get("max_gap", ReadOptions.max_gap))
+    given.update({name: int(value) for name, value in given.items() if isinstance(value, float)})
     return ReadOptions(**given)

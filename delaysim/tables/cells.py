@@ -8,6 +8,7 @@ from datetime import date, datetime, time, timedelta
 from typing import NamedTuple
 
 from delaysim.files.grid import EPOCH_1900, Cell, Unreadable
+from delaysim.tables.clock import split_clock
 
 FIRST_YEAR, LAST_YEAR = 1600, 2400
 
@@ -20,18 +21,18 @@ _EITHER_WAY = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
 _MARKS = {"point": ".", "comma": ","}
 
 _MONTH_NAMES = (
-    "january janvier gennaio januar janner",
-    "february fevrier febbraio februar",
-    "march mars marzo marz maerz mrz",
-    "april avril aprile",
-    "may mai maggio",
-    "june juin giugno juni",
-    "july juillet luglio juli",
+    "january janvier gennaio januar janner enero janeiro",
+    "february fevrier febbraio februar febrero fevereiro",
+    "march mars marzo marz maerz mrz marco",
+    "april avril aprile abril",
+    "may mai maggio mayo maio",
+    "june juin giugno juni junio junho",
+    "july juillet luglio juli julio julho",
     "august aout agosto",
-    "september septembre settembre",
-    "october octobre ottobre oktober",
-    "november novembre",
-    "december decembre dicembre dezember",
+    "september septembre settembre septiembre setiembre setembro",
+    "october octobre ottobre oktober octubre outubro",
+    "november novembre noviembre novembro",
+    "december decembre dicembre dezember diciembre dezembro",
 )
 _MONTHS = {
     name[:length]: month
@@ -43,10 +44,7 @@ _MONTHS = {
 _DATE_FILLER = re.compile(
     r"st|nd|rd|th|er|of|the|le|il|den|at|um|(mon|tue|wed|thu|fri|sat|sun|lun|mer|jeu|ven|sam|dim|gio|sab|dom"
     r"|die|mit|don|fre|son)[a-z]*|mardi|martedi|mo|di|mi|do|fr|sa|so"
-)
-_CLOCK = re.compile(
-    r"(?:^|(?<=[\st_]))(\d{1,2})[:h](\d\d)(?::(\d\d)(?:[.,]\d+)?)?\s*(?:([ap])\.?m\.?)?"
-    r"\s*(?:z|utc|gmt|ces?t|mes?z|uhr)?\s*(?:[+-]\d\d?(?::?\d\d)?)?$"
+    r"|del?|martes|miercoles|jueves|viernes|segunda|terca|quarta|quinta|sexta|feira"
 )
 
 
@@ -57,7 +55,8 @@ class Stamp(NamedTuple):
     month_first: date | None
     year_first: date | None
     seconds: int = 0
-    dotted: bool = False  # 01.02.2024 is never written month first
+    dotted: bool = False  # 01.02.2024 is hardly ever written month first
+    short_year: bool = False
 
 
 def tidy(text: str) -> str:
@@ -196,21 +195,22 @@ def to_stamp(cell: Cell, epoch: date = EPOCH_1900) -> Stamp | None:
     text = unaccented(_bare(cell)).casefold()
     if re.fullmatch(r"\d+([.,]\d+)?", text):
         return _from_number(float(text.replace(",", ".")), epoch)
-    text = re.sub(r"(?<=\d{4} )(\d\d?)\.(\d\d)(\.\d\d)?$", r"\1:\2", text)  # Italian clocks: 14.30
-    text = re.sub(r"^(\d{8})[t:](\d\d):?(\d\d)(\d\d)?z?$", r"\1 \2:\3", text)
-    seconds = 0
-    if clock := _CLOCK.search(text):
-        text, seconds = text[: clock.start()].rstrip(" ,t_"), _clock_seconds(clock)
+    text, seconds = split_clock(text) or (text, 0)
     found = _from_fields(text)
-    return found._replace(seconds=seconds) if found and seconds is not None else None
+    return found._replace(seconds=seconds) if found else None
+
+
+def with_year(text: str, year: int) -> str:
+    """A date that was written without its year, as "6 May" or "6/5"."""
+    return f"{text.rstrip('.')}{'.' if '.' in text else ' '}{year}"
 
 
 def to_seconds(cell: Cell) -> int | None:
     """The time of day in a cell that holds a clock time."""
     if isinstance(cell, datetime | time):
         return cell.hour * 3600 + cell.minute * 60 + cell.second
-    if isinstance(cell, str) and (clock := _CLOCK.search(tidy(cell).casefold())):
-        return _clock_seconds(clock)
+    if isinstance(cell, str) and (found := split_clock(tidy(cell).casefold())):
+        return found[1]
     return None
 
 
@@ -235,13 +235,6 @@ def _certain(day: date | None, seconds: int = 0) -> Stamp | None:
     return Stamp(day, day, day, seconds) if day else None
 
 
-def _clock_seconds(clock: re.Match[str]) -> int | None:
-    hour, minute, second = int(clock[1]), int(clock[2]), int(clock[3] or 0)
-    if clock[4]:
-        hour = hour % 12 + (12 if clock[4] == "p" else 0)
-    return hour * 3600 + minute * 60 + second if hour <= 24 and minute < 60 else None
-
-
 def _from_number(number: float, epoch: date) -> Stamp | None:
     if 10_000 <= number < 110_000:  # 1927 to 2201: smaller numbers are more likely years or day numbers
         days, seconds = divmod(round(number * 86_400), 86_400)
@@ -264,13 +257,14 @@ def _from_fields(text: str) -> Stamp | None:
     fields = re.findall(r"\d+", text)
     words = [word for word in re.findall("[a-z]+", text) if not _DATE_FILLER.fullmatch(word)]
     numbers = [int(field) for field in fields]
-    years = [_year(field) for field in fields]
+    years = [full_year(field) for field in fields]
     if words:
         # Only the last word is the month: "mar." is also Tuesday in French and Italian.
         if len(fields) != 2 or words[-1] not in _MONTHS or words[:-1] not in ([], ["mar"]):
             return None
         year, day = (years[0], numbers[1]) if len(fields[0]) == 4 else (years[1], numbers[0])
-        return _certain(calendar_date(year, _MONTHS[words[-1]], day))
+        found = _certain(calendar_date(year, _MONTHS[words[-1]], day))
+        return found and found._replace(short_year=4 not in map(len, fields))
     match [len(field) for field in fields]:
         case [8]:
             return _from_number(numbers[0], EPOCH_1900) if numbers[0] >= 1e7 else None
@@ -285,10 +279,10 @@ def _from_fields(text: str) -> Stamp | None:
                 calendar_date(years[2], first, second),
                 calendar_date(years[0], second, third),
             )
-            return Stamp(*orders, dotted="." in text) if any(orders) else None
+            return Stamp(*orders, dotted="." in text, short_year=len(fields[2]) == 2) if any(orders) else None
     return None
 
 
-def _year(field: str) -> int:
+def full_year(field: str) -> int:
     year = int(field)
     return year + (2000 if year < 50 else 1900) if len(field) == 2 else year

@@ -7,9 +7,10 @@ from delaysim.errors import InputError, Place, fault, suggestion
 from delaysim.files.formats import is_parquet, read_sheets
 from delaysim.files.grid import Grid
 from delaysim.tables.cells import fold
+from delaysim.tables.finding import find_table
 from delaysim.tables.options import ReadOptions
 from delaysim.tables.parquet import ParquetFile
-from delaysim.tables.table import Recogniser, Table, find_table, listed
+from delaysim.tables.table import Recogniser, Table, listed
 
 
 def open_table(

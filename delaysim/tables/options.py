@@ -8,7 +8,7 @@ from delaysim.tables.cells import fold
 CHOICES = {
     "temperature_unit": ("C", "F", "K", "tenths"),
     "rain_unit": ("mm", "cm", "inch", "tenths"),
-    "date_order": ("day-first", "month-first", "year-first"),
+    "date_order": ("day-first", "month-first", "year-first", "year-day", "serial"),
     "decimal_mark": ("point", "comma"),
     "long_gaps": ("refuse", "interpolate"),
     "missing_rain": ("refuse", "zero"),
@@ -38,6 +38,7 @@ class ReadOptions:
     missing_rain: str = "refuse"
     impossible_values: str = "refuse"
     observes: str | None = None
+    latest_year: int | None = None
 
     def __post_init__(self) -> None:
         problems = Problems()

@@ -1,10 +1,10 @@
-"""Finds the table in a grid: its header among titles and preambles, its rows among notes and blanks."""
+"""A table: labelled columns whose cells know their place, and the ways in which a user names a column."""
 
 import re
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date
-from functools import cached_property
+from functools import cache, cached_property
 from itertools import islice
 
 import numpy as np
@@ -12,15 +12,15 @@ import polars as pl
 from numpy.typing import NDArray
 
 from delaysim.errors import InputError, Place, fault, suggestion
-from delaysim.files.grid import EPOCH_1900, Cell, Grid, Unreadable
-from delaysim.tables.cells import fold, mark_shown, quoted, tidy, to_stamp, to_text
-from delaysim.tables.header_words import is_qualifier, without_unit
+from delaysim.files.grid import EPOCH_1900, Cell, Grid, column_index
+from delaysim.tables.cells import fold, mark_shown, quoted, tidy, to_stamp
+from delaysim.tables.header_words import without_unit
 
 Column = Sequence[Cell] | pl.Series
 Indices = NDArray[np.int64]
 Recogniser = Callable[[str], object]
 
-_HEADER_WITHIN = 1000
+_POSITION = re.compile(r"(?:#|col(?:umn)? ?)?([0-9]{1,4})|col(?:umn)? ([a-z]{1,2})")
 _FIGURE = re.compile(r"['\s]*[-+−–]?[.,]?\d[-\d.,:/'’eE+%\s]*")
 _SUMMARY = re.compile(
     r"(totals?|totale|totaux|sum|somme|summe|somma|gesamt|mean|average|moyenne|media|mittel(wert)?"
@@ -39,6 +39,7 @@ class Table:
     grid: Grid | None = None
     preamble: list[str] = field(default_factory=list)
     second_table: Place | None = None  # where another table starts, below this one
+    locate: Callable[[int, int | None], Place] | None = None  # for a reshaped table, by origin and column
 
     def __len__(self) -> int:
         return len(self.origins)
@@ -55,6 +56,8 @@ class Table:
 
     def place_of(self, row: int, column: int | None = None) -> Place:
         origin = int(self.origins[row])
+        if self.locate:
+            return self.locate(origin, column)
         return self.grid.place(origin, column) if self.grid else replace(self.place, spot=f"row {origin + 1}")
 
     def cells(self, column: int, limit: int | None = None) -> Sequence[Cell]:
@@ -69,15 +72,59 @@ class Table:
         return [self.cell(row, column) for column in range(len(self.labels))]
 
     def take(self, rows: Indices, only: int | None = None) -> "Table":
-        picks = rows.tolist() if self.grid else []
+        picks = rows.tolist() if self.grid or self.locate else []
         columns = [
             column.gather(rows) if isinstance(column, pl.Series) else [column[row] for row in picks]
             for column in (self.columns if only is None else [self.columns[only]])
         ]
         return replace(self, columns=columns, origins=self.origins[rows])
 
+    def title(self, column: int) -> str:
+        """A column as a message calls it."""
+        label = self.labels[column]
+        return f'"{label}"' if label and self.labels.count(label) == 1 else f"column {column + 1}"
+
+    def reference(self, column: int) -> str:
+        """What to type in a setting to mean this column."""
+        label, number = self.labels[column], str(column + 1)
+        if label and self.headed(label) == column and not re.search(r'["$`!,;+]', label):
+            return label
+        return number if self.headed(number) is None else f"column {number}"
+
+    def contents(self) -> str:
+        """The columns by position, with a value for those that have no header."""
+        middle = self.row(len(self) // 2) if len(self) else [None] * len(self.labels)
+        shown = (
+            label or (cell is not None and quoted(cell))
+            for label, cell in zip(self.labels, middle, strict=True)
+        )
+        return listed((f"{number}: {text}" for number, text in enumerate(shown, 1) if text), 40)
+
     def named(self, name: str) -> int | None:
-        """The column that a user names, with or without its unit."""
+        """The column that a user names by its header, or else by its position: 5, or column E."""
+        column = self.headed(name)
+        if column is None and (position := _POSITION.fullmatch(fold(name))) and "-" not in name:
+            column = int(position[1]) - 1 if position[1] else column_index(position[2].upper())
+        return column if column in range(len(self.labels)) else None
+
+    def all_named(self, names: str, setting: str) -> list[int]:
+        """Several columns, as in "North, South", "2+3" or "4-9"."""
+        if (whole := self.named(names)) is not None:
+            return [whole]
+        columns: list[int] = []
+        for name in filter(None, map(str.strip, re.split("[,;+]", names))):
+            ends = [self.named(name)]
+            if ends == [None] and re.fullmatch(r"\d+ ?- ?\d+", name):
+                ends = [self.named(f"#{end.strip()}") for end in name.split("-")]
+            if ends[0] is None or ends[-1] is None or ends[0] > ends[-1]:
+                raise self.no_column(name, setting)
+            columns += range(ends[0], ends[-1] + 1)
+        if not columns:
+            raise self.no_column(names, setting)
+        return list(dict.fromkeys(columns))
+
+    def headed(self, name: str) -> int | None:
+        """The column with this header, with or without its unit."""
         for form in (str, fold, lambda label: fold(without_unit(label))):
             found = [index for index, label in enumerate(self.labels) if form(label) == form(name)]
             if len(found) == 1:
@@ -88,23 +135,40 @@ class Table:
         return fault(
             self.place,
             f'{setting} is "{name}", but no single column has that name.{suggestion(name, self.labels)} '
-            f"The columns are: {listed(self.labels)}.",
+            f"Give its header or its number: {self.contents()}.",
         )
 
     def without_notes(self, key: int, keyed: NDArray[np.bool_], why: Callable[[int], str]) -> Indices:
         """The rows with a readable `key`. Any other must be a note or a total, or data would be lost."""
         kept = np.flatnonzero(keyed)
+        first, last = (kept[0], kept[-1]) if len(kept) else (0, len(self))
+        varying = cache(lambda: self._varying(kept, key))
         problems = (
             f"{self.place_of(row, key)}: {why(row)}"
             for row in np.flatnonzero(~keyed).tolist()
-            if not self._is_note(row, key, last=kept[-1] if len(kept) else len(self))
+            if not self._is_note(row, key, last)
+            and not (row < first and self.cell(row, key) is not None and self._is_heading(row, first))
+            and (self.cell(row, key) is not None or not varying() or self._has_figures(row, varying()))
         )
         raise_some(problems)
         return kept
 
+    def _has_figures(self, row: int, columns: Iterable[int]) -> bool:
+        return any(is_figure(self.cell(row, column)) for column in columns)
+
+    def _varying(self, rows: Indices, key: int) -> list[int]:
+        """The columns of figures that change. Others, such as a latitude, are repeated beside notes too."""
+        sample = self.take(rows[:: len(rows) // 2000 + 1])
+        figures = (set(filter(is_figure, sample.cells(column))) for column in range(len(self.labels)))
+        return [column for column, seen in enumerate(figures) if len(seen) > 1 and column != key]
+
+    def _is_heading(self, row: int, first: int) -> bool:
+        """Above a table with no header, a shorter row of figures describes the site."""
+        return not any(self.labels) and self.row(row).count(None) > self.row(first).count(None)
+
     def _is_note(self, row: int, key: int, last: int) -> bool:
         cells = self.row(row)
-        if not any(is_figure(cell) for column, cell in enumerate(cells) if column != key):
+        if not self._has_figures(row, (column for column in range(len(cells)) if column != key)):
             return True
         first = next(cell for cell in cells if cell is not None)
         if is_summary(first) or is_summary(cells[key]):
@@ -156,119 +220,3 @@ def is_summary(cell: Cell) -> bool:
 def frame_table(frame: pl.DataFrame, place: Place, origins: Indices | None = None) -> Table:
     rows = np.arange(frame.height) if origins is None else origins
     return Table(place, [tidy(name) for name in frame.columns], frame.get_columns(), rows)
-
-
-def find_table(grid: Grid, recognise: Recogniser, header_optional: bool = False) -> Table:
-    """`recognise` gives something true for a label that the reader knows: the header has the most of them."""
-    place, rows = Place(grid.file, grid.sheet), grid.rows
-    header = _find_header(rows, recognise)
-    if header is None:
-        is_empty = all(cell is None for row in rows for cell in row)
-        # A sheet may be cleared on purpose, but an empty file is an export that failed.
-        if is_empty and not (header_optional and grid.sheet):
-            raise fault(place, "there is no table here: it is empty. Fill it in, or export it again.")
-        if not header_optional:
-            raise fault(place, "no row of column names was found. Put one above the data.")
-    width = len(rows[0]) if rows else 0
-    labels, start = ([""] * width, 0) if header is None else _labels(rows, header)
-    origins, second_table = _body(grid, header, start, recognise)
-    columns = list(zip(*(rows[row] for row in origins), strict=True)) or [()] * width
-    preamble = [" ".join(cell for cell in row if isinstance(cell, str))[:500] for row in rows[: header or 0]]
-    table = Table(place, labels, columns, np.array(origins, dtype=np.int64), grid, preamble, second_table)
-    if header is not None and grid.separator in (",", " "):
-        _check_field_counts(table, grid.separator)
-    return table
-
-
-def _label(cell: Cell) -> str:
-    return "" if isinstance(cell, Unreadable) else tidy(to_text(cell)).lstrip("# ")
-
-
-def _score(row: list[Cell], recognise: Recogniser) -> int | None:
-    """How many labels of a row are known, or None if it holds data."""
-    filled = [cell for cell in row if cell is not None]
-    words = [cell for cell in filled if not is_figure(cell)]
-    if len(words) <= len(filled) / 2:
-        return None
-    score = len({meaning for cell in words if (meaning := recognise(_label(cell)))})
-    return score if score > 1 or len(words) == len(filled) else None
-
-
-def _find_header(rows: list[list[Cell]], recognise: Recogniser) -> int | None:
-    best, best_key = None, (0, False)
-    data_rows = 0
-    for index, row in enumerate(rows[:_HEADER_WITHIN]):
-        filled = len(row) - row.count(None)
-        if not filled:
-            continue
-        if (score := _score(row, recognise)) is None:
-            data_rows += filled > 1
-            if data_rows > 20 and best_key[0] > 1:
-                break
-        elif filled > 1 or score:
-            key = (score, filled > 1)
-            # Of two rows as good, the later is the header unless data or a row of units lies between.
-            replaces = key == best_key and not data_rows and not _completes(row)
-            if (key > best_key or replaces) and (score or not data_rows):
-                best, best_key, data_rows = index, key, 0
-    return best
-
-
-def _completes(row: list[Cell]) -> bool:
-    words = [_label(cell) for cell in row if cell is not None]
-    qualifiers = sum(is_qualifier(word) for word in words if re.search(r"\w", word))
-    return qualifiers > 0 and not any(map(is_figure, row))
-
-
-def _labels(rows: list[list[Cell]], header: int) -> tuple[list[str], int]:
-    """The labels, completed by the rows of units or of "min" and "max" under them; and the next row."""
-    labels = [_label(cell) for cell in rows[header]]
-    start = header + 1
-    while start < min(len(rows), header + 4) and _completes(rows[start]):
-        above = ""
-        for index, cell in enumerate(rows[start]):
-            above, below = labels[index] or above, _label(cell)
-            if below and is_qualifier(below):
-                labels[index] = f"{above} ({below.strip('()[]')})"
-            elif not labels[index]:
-                labels[index] = below
-        start += 1
-    return labels, start
-
-
-def _body(
-    grid: Grid, header: int | None, start: int, recognise: Recogniser
-) -> tuple[list[int], Place | None]:
-    names = None if header is None else grid.rows[header]
-    origins: list[int] = []
-    for index, row in enumerate(grid.rows[start:], start):
-        first = row[0] if row and row[0] is not None else next((c for c in row if c is not None), None)
-        if first is None:
-            continue
-        if isinstance(first, str) and not first[:1].isdigit():
-            if row == names or first.startswith("# ") or (first.startswith("#") and not any(row[1:])):
-                continue
-            last = next(cell for cell in reversed(row) if cell is not None)
-            is_words = not (isinstance(last, str) and last[:1].isdigit()) and not any(map(is_figure, row))
-            if is_words and origins and names:
-                if [fold(_label(cell)) for cell in row] == [fold(_label(cell)) for cell in names]:
-                    continue
-                is_header = (row[0] == names[0] and any(row[1:])) or (_score(row, recognise) or 0) > 1
-                if is_header and any(any(map(is_figure, below)) for below in grid.rows[index : index + 4]):
-                    return origins, grid.place(index)
-        origins.append(index)
-    return origins, None
-
-
-def _check_field_counts(table: Table, separator: str) -> None:
-    """A decimal comma among commas, or a blank among spaces, moves values under the wrong header."""
-    width = max((index + 1 for index, label in enumerate(table.labels) if label), default=0)
-    suspects = {row for column in table.columns[width:] for row, c in enumerate(column) if is_figure(c)}
-    remedy = "If commas are also decimal marks, save the file with semicolons; else name every column."
-    if separator == " " and width:
-        suspects |= {row for row, cell in enumerate(table.columns[width - 1]) if cell is None}
-        remedy = "Write NA for a missing value, or save the file with semicolons or tabs."
-    for row in sorted(suspects):
-        cells = [cell for cell in table.row(row) if cell is not None]
-        if len(cells) > 1 and sum(map(is_figure, cells)) > len(cells) / 2:
-            raise fault(table.place_of(row), f"the fields do not match the {width} column names. {remedy}")

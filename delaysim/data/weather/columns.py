@@ -9,7 +9,7 @@ from delaysim.data.weather.headers import Meaning, legend_of, meaning_of, speaks
 from delaysim.data.weather.units import TEMPERATURES, UNKNOWN, WEATHER_COLUMNS, quantity_of
 from delaysim.errors import InputError, fault
 from delaysim.tables.cells import fold, unaccented
-from delaysim.tables.dates import DateColumns, find_dates, no_dates
+from delaysim.tables.date_columns import DateColumns, find_dates, no_dates
 from delaysim.tables.header_words import unit_in, without_unit
 from delaysim.tables.numbers import is_numeric
 from delaysim.tables.options import ReadOptions
@@ -51,7 +51,7 @@ def find_layout(table: Table, options: ReadOptions, has_values: Callable[[int], 
     best |= {name: [] if column is None else [column] for name, column in stated.items()}
     found = {name: columns[0] for name, columns in best.items() if columns}
 
-    dates = find_dates(table, found, stated.get("date"))
+    dates = find_dates(table, found, [column for column in [stated.get("date")] if column is not None])
     if dates is None:
         raise no_dates(table)
     site, site_name = _site_columns(meanings, found, "site" in stated)

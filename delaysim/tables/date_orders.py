@@ -1,0 +1,191 @@
+"""How to read a column of dates that could be read in several ways. The whole column decides, or the user."""
+
+import re
+from collections.abc import Callable, Sequence
+from datetime import date, timedelta
+
+from delaysim.errors import InputError, fault
+from delaysim.files.grid import Cell
+from delaysim.tables.cells import Stamp, calendar_date, date_in_year, full_year, quoted, to_stamp, to_text
+from delaysim.tables.date_columns import DateColumns
+from delaysim.tables.options import ReadOptions
+from delaysim.tables.table import Table
+
+Moments = dict[Cell, tuple[date, int]]  # the day, and the seconds since its midnight
+
+_ORDERS = ("day-first", "month-first", "year-first")  # as the fields of a Stamp
+_YEARS_AHEAD = 2
+
+
+def _pairs(year: int, month: int, day: int) -> Callable[[str], date | None]:
+    """Reads six digits, given where each pair starts."""
+    return lambda text: calendar_date(full_year(text[year:][:2]), int(text[month:][:2]), int(text[day:][:2]))
+
+
+# The ways to write a date as a number with a short year: how many digits, and how to read them.
+_SHORT_FORMS: dict[str, tuple[int, Callable[[str], date | None]]] = {
+    "year-day": (5, lambda text: date_in_year(full_year(text[:2]), int(text[2:]))),
+    "year-first": (6, _pairs(0, 2, 4)),
+    "day-first": (6, _pairs(4, 2, 0)),
+    "month-first": (6, _pairs(4, 0, 2)),
+}
+
+
+def moments_of(table: Table, columns: DateColumns, options: ReadOptions) -> tuple[Moments, str | None]:
+    """Of the cells that are dates; and the order, if it had to be settled."""
+    column = columns.parts[0]
+    cells = list(dict.fromkeys(table.cells(column)))
+    stamps = {cell: stamp for cell in cells if (stamp := to_stamp(cell, table.epoch))}
+    digits: dict[Cell, str] = {
+        c: text for c in cells if isinstance(c, str | float) and re.fullmatch("[0-9]+", text := to_text(c))
+    }
+    if digits and stamps.keys() <= digits.keys():
+        if found := _as_short_numbers(table, columns, digits, stamps, options):
+            return found
+        if len(stamps) < len(digits) and all(
+            re.fullmatch(r"[12]\d{9}|[6-9]\d{8}", t) for t in digits.values()
+        ):
+            return _since_1970(digits, len(stamps)) or _in_order(stamps, None), None
+    open_to_order = {cell: stamp for cell, stamp in stamps.items() if len(set(stamp[:3])) > 1}
+    stated = options.date_order if options.date_order in _ORDERS else None
+    order = (stated or _settle_order(table, columns, open_to_order)) if open_to_order else None
+    moments = _in_order(stamps, order)
+    if order:
+        _check_half_converted(table, column, {cell: day for cell, (day, _) in moments.items()})
+    short = {cell: moment for cell, moment in moments.items() if stamps[cell].short_year}
+    return moments | _in_century(table, column, short, options), order
+
+
+def _in_order(stamps: dict[Cell, Stamp], order: str | None) -> Moments:
+    field = _ORDERS.index(order or _ORDERS[0])
+    return {cell: (day, stamp.seconds) for cell, stamp in stamps.items() if (day := stamp[:3][field])}
+
+
+def _since_1970(digits: dict[Cell, str], rivals: int) -> Moments:
+    """Seconds, as loggers count them, unless most of the numbers also read as year, month, day and hour."""
+    spans = {cell: divmod(int(text), 86_400) for cell, text in digits.items() if 2 * rivals < len(digits)}
+    return {cell: (date(1970, 1, 1) + timedelta(days), seconds) for cell, (days, seconds) in spans.items()}
+
+
+def _as_short_numbers(
+    table: Table,
+    columns: DateColumns,
+    digits: dict[Cell, str],
+    stamps: dict[Cell, Stamp],
+    options: ReadOptions,
+) -> tuple[Moments, str] | None:
+    """82091 is a spreadsheet's serial for a day in 2124, or day 91 of 1982. The sounder calendar wins."""
+    column, stated = columns.parts[0], columns.order or options.date_order
+    if max(map(len, digits.values())) > 6:
+        return None
+    readings = {"serial": _in_order(stamps, None)}
+    for order, (length, read) in _SHORT_FORMS.items():
+        # A spreadsheet drops leading zeros, but only a stated order tells 1091 from a year.
+        lengths = range(1, length + 1) if order == stated == "year-day" else [length]
+        days = {cell: read(text.zfill(length)) for cell, text in digits.items() if len(text) in lengths}
+        readings[order] = {cell: (day, 0) for cell, day in days.items() if day}
+    if not stated or not readings.get(stated):
+        dates = {
+            order: [day for day, _ in found.values()]
+            for order, found in readings.items()
+            if len(found) == len(digits)
+        }
+        latest = options.latest_year or date.today().year + _YEARS_AHEAD
+        dates = {order: days for order, days in dates.items() if max(days).year <= latest} or dates
+        sound = [order for order in dates if _span(dates[order]) <= 1.5 * min(map(_span, dates.values()))]
+        if len({tuple(dates[order]) for order in sound}) > 1:
+            ways = (f"{dates[order][0]} (--set date_order={order})" for order in sound)
+            raise _complaint(table, column, next(iter(digits)), f"may mean {' or '.join(ways)}.")
+        stated = sound[0] if sound else "serial"
+    return _in_century(table, column, readings[stated], options, stated != "serial"), stated
+
+
+def _in_century(
+    table: Table, column: int, moments: Moments, options: ReadOptions, short: bool = True
+) -> Moments:
+    """Asks about years to come that the file did not spell out."""
+    this_year = date.today().year
+    latest = options.latest_year or this_year + _YEARS_AHEAD
+    late = {cell: moment for cell, moment in moments.items() if moment[0].year > latest}
+    if late and not (short and options.latest_year):
+        cell = max(late, key=late.__getitem__)
+        year = late[cell][0].year
+        other = (
+            f"If it is {year - 100}, use --set latest_year={this_year}"
+            if short
+            else "If not, write the dates out"
+        )
+        raise _complaint(
+            table,
+            column,
+            cell,
+            f"reads as {late[cell][0]}. If that is meant, use --set latest_year={year}. {other}.",
+        )
+    return moments | {
+        cell: (calendar_date(day.year - 100, day.month, day.day) or day, seconds)
+        for cell, (day, seconds) in late.items()
+    }
+
+
+def _complaint(table: Table, column: int, cell: Cell, message: str) -> InputError:
+    return fault(table.place_of(table.cells(column).index(cell), column), f"{quoted(cell)} {message}")
+
+
+def _settle_order(table: Table, columns: DateColumns, stamps: dict[Cell, Stamp]) -> str:
+    column = columns.parts[0]
+
+    def complain(cell: Cell, message: str) -> InputError:
+        return _complaint(table, column, cell, message)
+
+    choose = "--set date_order=day-first or --set date_order=month-first"
+    only_day_first = [cell for cell, stamp in stamps.items() if stamp.day_first and not stamp.month_first]
+    only_month_first = [cell for cell, stamp in stamps.items() if stamp.month_first and not stamp.day_first]
+    order = "month-first" if len(only_month_first) > len(only_day_first) else "day-first"
+    # 24-03-01 followed by 24-03-02 reads as well with the year first, and then spans far less time.
+    as_year_first = [stamp.year_first for stamp in stamps.values() if stamp.year_first]
+    as_ordered = [day for stamp in stamps.values() if (day := stamp[:3][_ORDERS.index(order)])]
+    if len(as_year_first) == len(stamps) and _span(as_year_first) < _span(as_ordered):
+        raise complain(
+            next(iter(stamps)), f"may start with its year. Use --set date_order=year-first, or {choose}."
+        )
+    if only_day_first and only_month_first:
+        fewer, more = sorted([only_month_first, only_day_first], key=len)
+        raise complain(
+            fewer[0],
+            f"and {quoted(more[0])} order day and month differently. Write all dates one way.",
+        )
+    if not only_day_first and not only_month_first:
+        spans = [_span([day for stamp in stamps.values() if (day := stamp[:2][at])]) for at in (0, 1)]
+        days = len({stamp.day_first for stamp in stamps.values()})
+        # Readings through the day do not come once a month.
+        if columns.daily and len(stamps) > 2 * days > 2 and min(spans).days == days - 1 < max(spans).days:
+            return _ORDERS[spans.index(min(spans))]
+        for cell, stamp in stamps.items():
+            if stamp.day_first != stamp.month_first and (
+                not stamp.dotted or (columns.daily and spans[1] < spans[0])
+            ):
+                raise complain(
+                    cell,
+                    f"may mean {stamp.day_first} or {stamp.month_first}. Use {choose}.",
+                )
+    return order
+
+
+def _span(days: Sequence[date]) -> timedelta:
+    return max(days) - min(days) if days else timedelta.max
+
+
+def _check_half_converted(table: Table, column: int, chosen: dict[Cell, date]) -> None:
+    """A spreadsheet set to the other order swaps day and month up to the 12th; the rest stay text."""
+    converted = [cell for cell in chosen if not isinstance(cell, str)]
+    days = list(chosen.values())
+    if (
+        converted
+        and all((day.day > 12) == isinstance(cell, str) for cell, day in chosen.items())
+        and days not in (sorted(days), sorted(days, reverse=True))
+    ):
+        raise fault(
+            table.place_of(table.cells(column).index(converted[0]), column),
+            "the days up to the 12th of each month are dates and the others text, so the spreadsheet has "
+            "probably swapped their day and month. Give the original file, or import its dates as text.",
+        )
