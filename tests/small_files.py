@@ -1,7 +1,9 @@
 """Small files in the layouts that people have, and short ways to read them."""
 
+import re
 import zipfile
 from datetime import date, datetime
+from pathlib import Path
 from xml.sax.saxutils import escape
 
 import openpyxl
@@ -11,6 +13,7 @@ from delaysim.data.weather.reader import read_weather
 from delaysim.errors import InputError
 from delaysim.tables.options import ReadOptions
 
+CASES = Path(__file__).parent / "data" / "cases"
 FIRST, LAST = date(2024, 1, 12), date(2024, 1, 14)
 CLEAN_TEXT = "date,tmin,tmax,rain\n2024-01-12,-2.5,5,0\n2024-01-13,0,10,12.7\n2024-01-14,5,12.5,2.54\n"
 CLEAN_ROWS = [
@@ -42,6 +45,12 @@ def complaint(call, *args, **kwargs):
     with pytest.raises(InputError) as caught:
         call(*args, **kwargs)
     return str(caught.value)
+
+
+def remedy(message):
+    """The settings of a message's first remedy."""
+    flags = re.search(r'(--set \w+=("[^"]*"|\S+) ?)+', message)[0]
+    return {name: value.rstrip(".,)").strip('"') for name, value in re.findall(r'(\w+)=("[^"]*"|\S+)', flags)}
 
 
 def write_xlsx(path, **sheets):

@@ -43,7 +43,7 @@ def read_observations(source: Path | Grid, options: ReadOptions) -> pl.DataFrame
         )
         used, series = {found["day"]}, [pl.Series("day", days.astype(np.int64))]
     else:
-        raise no_dates(table)
+        raise no_dates(table, options)
 
     site = table.headed(options.site_column) if options.site_column else None
     trap = next((c for c, label in enumerate(table.labels) if _TRAP.fullmatch(fold(label))), None)

@@ -16,19 +16,30 @@ def _year(name: str, meaning: str) -> Field:
     return Field(name, meaning, kind="whole", optional=True, low=1900, high=LAST_YEAR, shapes=True)
 
 
+COUNT_READING = (
+    layout_text("count_columns", "The headers or numbers of the columns of counts; several are a trap each"),
+    layout_text("count_date_column", "The header or number of the counts' column of dates"),
+    layout_text("count_species", "Which species to take from a table of counts that has several"),
+    _year("count_year", "Of counts that are dated by week or day alone"),
+    _option("count_weekday", "The day on which weekly counts were made"),
+)
 READING = (
     _option("date_order", "How to read 01/02/2024"),
     _option("decimal_mark", "How to read 1,234"),
     layout_text("encoding", "Of a text file, such as cp1252"),
     _year("latest_year", "The last year that dates may reach; settles the century of 01/02/45"),
     layout_text("observes", "The model's column that plain counts are of, such as larva.out"),
+    *COUNT_READING,
 )
 WEATHER_READING = (
     _option("temperature_unit", "Of the weather as given"),
     _option("rain_unit", "Of the weather as given"),
+    _option("rain_kind", "What each reading of rain is"),
+    layout_text("trace_code", "What stands for a trace of rain, such as -1"),
+    layout_text("file_settings", "For one of several weather files, as in b.csv: temperature_unit=F"),
     layout_text("weather_sheet", "The sheet to read in a workbook given with --weather"),
     *(
-        layout_text(f"{name}_column", f"The header of the weather's {name} column")
+        layout_text(f"{name}_column", f"The header or number of the weather's {name} column")
         for name in ("date", "site", "temperature", "tmin", "tmax", "rain")
     ),
 )

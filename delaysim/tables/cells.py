@@ -205,6 +205,11 @@ def with_year(text: str, year: int) -> str:
     return f"{text.rstrip('.')}{'.' if '.' in text else ' '}{year}"
 
 
+def is_written_date(text: str) -> bool:
+    """With or without its year. A number is none, though 6.5 might be 6 May."""
+    return not _PLAIN.fullmatch(text) and bool(to_stamp(text) or to_stamp(with_year(text, 2000)))
+
+
 def to_seconds(cell: Cell) -> int | None:
     """The time of day in a cell that holds a clock time."""
     if isinstance(cell, datetime | time):

@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from delaysim.errors import InputError, fault
 from delaysim.files.grid import Cell
 from delaysim.tables.cells import fold, month_number, to_number, to_stamp
+from delaysim.tables.options import ReadOptions
 from delaysim.tables.table import Table
 
 _SAMPLE = 50
@@ -56,11 +57,11 @@ def find_dates(table: Table, found: Mapping[str, int], stated: Sequence[int] = (
     return DateColumns((single,), () if single in clock else clock)
 
 
-def no_dates(table: Table, setting: str = "date_column") -> InputError:
+def no_dates(table: Table, options: ReadOptions, setting: str = "date_column") -> InputError:
     return fault(
         table.place,
-        f"no column of dates was found among: {table.contents()}. Name it by its header or its number: "
-        f"--set {setting}=NAME. For a date in parts, give the year first: --set {setting}=1+2+3.",
+        f"no column of dates was found among {table.contents()}. Name it by its header or its number: "
+        f"{options.remedy(**{setting: 'NAME'})}. Give a date in parts as YEAR+MONTH+DAY or YEAR+DAY.",
     )
 
 

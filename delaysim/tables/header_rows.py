@@ -5,9 +5,9 @@ from itertools import pairwise
 
 from delaysim.files.grid import Cell, Grid, Unreadable
 from delaysim.tables.alignment import row_over
-from delaysim.tables.cells import tidy, to_stamp, to_text, with_year
+from delaysim.tables.cells import is_written_date, tidy, to_text
 from delaysim.tables.header_words import BRACKETS, is_qualifier
-from delaysim.tables.table import Recogniser, is_figure, is_summary
+from delaysim.tables.table import Recogniser, is_figure
 
 COMMENT_MARKS = ("*", "!")
 _HEADER_WITHIN = 1000
@@ -93,17 +93,26 @@ def _series_score(rows: list[list[Cell]], index: int, recognise: Recogniser) -> 
     """For a header such as "day, 2002, 2003": a few words, then years, dates, or numbers that count up."""
     filled = _filled(rows[index])
     words = [label_of(cell) for cell in filled if not is_figure(cell)]
-    series = [label_of(cell) for cell in filled[len(words) - is_summary(filled[-1]) :] if is_figure(cell)]
-    below = next((row for row in rows[index + 1 : index + 4] if _filled(row)), [])
-    if not series or len(series) + len(words) < len(filled) or len(_filled(below)) > len(filled):
+    series = [label_of(cell) for cell in filled if is_figure(cell)]
+    below = next((_filled(row) for row in rows[index + 1 : index + 4] if _filled(row)), [])
+    if (
+        not series
+        or len(below) > len(rows[index]) - rows[index][1:].count(None)
+        or not any(map(is_figure, below))
+    ):
         return 0
     if all(re.fullmatch(r"[0-9]{1,4}", label) for label in series):
         steps = {int(later) - int(earlier) for earlier, later in pairwise(series)}
         are_years = all(1900 < int(label) < 2100 for label in series) and 0 not in steps
         is_series = are_years or (steps == {1} and len(series) > 3)
-    else:
-        is_series = len(series) > 1 and all(to_stamp(c) or to_stamp(with_year(c, 2000)) for c in series)
-    return _known(words, recognise) if is_series and any(map(is_figure, below)) else 0
+        return _known(words, recognise) if is_series and not is_figure(filled[0]) else 0
+    if (
+        len(series) < 2
+        or not all(map(is_written_date, series))
+        or any(is_written_date(label_of(c)) for c in below)
+    ):
+        return 0
+    return max(1, _known(words, recognise))
 
 
 def _completes(row: list[Cell]) -> bool:

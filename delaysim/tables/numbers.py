@@ -17,7 +17,9 @@ Floats = NDArray[np.float64]
 MISSING_NUMBERS = (-99.0, -99.9, -99.99, -999.0, -999.9, -999.99, -9999.0, -9999.9, -99999.0)
 _MISSING_WORDS = {"", "na", "n/a", "#n/a", "n.a.", "nan", "null", "none", "nd", "n.d.", "n/d", "missing"}
 _MISSING_WORDS |= {"m", "mq", "k.a.", "\\n", "?", ".", "..", "...", "/", "//", "///", "*", "**", "***"}
+_MISSING_WORDS |= {"s/d", "////", "/////", "****", "*****"}
 _TRACES = {"t", "tr", "tr.", "trace", "traces", "tracce", "spur", "spuren", "<0.1", "<0,1"}
+_TRACES |= {"ip", "inap", "traza", "trazas", "traco", "tracos", "<0.05", "<0,05", "<0.2", "<0,2", "<0.01"}
 
 
 @dataclass(frozen=True)

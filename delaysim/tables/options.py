@@ -1,5 +1,6 @@
 """The settings with which a user overrides what the readers work out."""
 
+import re
 from dataclasses import dataclass
 
 from delaysim.errors import Problems
@@ -7,11 +8,13 @@ from delaysim.tables.cells import fold
 
 CHOICES = {
     "temperature_unit": ("C", "F", "K", "tenths"),
-    "rain_unit": ("mm", "cm", "inch", "tenths"),
+    "rain_unit": ("mm", "cm", "inch", "tenths", "m"),
+    "rain_kind": ("amount", "per-hour", "per-day", "last-24-hours", "running-total"),
     "date_order": ("day-first", "month-first", "year-first", "year-day", "serial"),
     "decimal_mark": ("point", "comma"),
     "long_gaps": ("refuse", "interpolate"),
     "missing_rain": ("refuse", "zero"),
+    "count_weekday": ("Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday", "Sunday"),
     "impossible_values": ("refuse", "gap"),
 }
 _SPELLINGS = {"celsius": "c", "fahrenheit": "f", "kelvin": "k", "in": "inch", "inches": "inch"}
@@ -39,6 +42,14 @@ class ReadOptions:
     impossible_values: str = "refuse"
     observes: str | None = None
     latest_year: int | None = None
+    rain_kind: str | None = None
+    trace_code: str | None = None
+    file_settings: str | None = None
+    count_columns: str | None = None
+    count_date_column: str | None = None
+    count_species: str | None = None
+    count_year: int | None = None
+    count_weekday: str = "Thursday"  # never more than three days off
 
     def __post_init__(self) -> None:
         problems = Problems()
@@ -53,3 +64,15 @@ class ReadOptions:
         if self.max_gap < 0:
             problems.add(None, f"max_gap is {self.max_gap}. Use a number of days, 0 or more.")
         problems.raise_any()
+
+    def remedy(self, **settings: str) -> str:
+        """What to type to give these settings."""
+        return " ".join(f"--set {name}={_typed(value)}" for name, value in settings.items())
+
+    def is_shared(self, name: str) -> bool:
+        """Whether a setting was given for several files at once, so that it may be meant for another."""
+        return False
+
+
+def _typed(value: str) -> str:
+    return value if re.fullmatch(r"[\w.+,-]+", value) else f'"{value}"'

@@ -100,5 +100,6 @@ def test_places():
 def test_settings_are_spelled_freely_but_checked():
     assert ReadOptions(temperature_unit="°f", date_order="Day first") == ReadOptions("F", None, "day-first")
     assert (
-        complaint(ReadOptions, rain_unit="feet") == 'rain_unit is "feet". Use one of: mm, cm, inch, tenths.'
+        complaint(ReadOptions, rain_unit="feet")
+        == 'rain_unit is "feet". Use one of: mm, cm, inch, tenths, m.'
     )

@@ -1,27 +1,19 @@
-"""Which column of a weather table holds what, and in which unit."""
+"""Which column of a weather table holds what."""
 
-import keyword
-import re
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
 
-from delaysim.data.weather.headers import Meaning, legend_of, meaning_of, speaks_of_rain
-from delaysim.data.weather.units import TEMPERATURES, UNKNOWN, WEATHER_COLUMNS, quantity_of
+from delaysim.data.weather.headers import Meaning, legend_of, meaning_of
+from delaysim.data.weather.service_codes import NO_SERVICE, Service, code_of
+from delaysim.data.weather.units import TEMPERATURES, WEATHER_COLUMNS, fits
 from delaysim.errors import InputError, fault
-from delaysim.tables.cells import fold, unaccented
+from delaysim.tables.cells import fold
 from delaysim.tables.date_columns import DateColumns, find_dates, no_dates
-from delaysim.tables.header_words import unit_in, without_unit
-from delaysim.tables.numbers import is_numeric
+from delaysim.tables.numbers import is_numeric, read_numbers
 from delaysim.tables.options import ReadOptions
-from delaysim.tables.table import Table, listed
+from delaysim.tables.table import Table
 
-
-@dataclass(frozen=True)
-class Variable:
-    column: int
-    unit: str | None = None  # None if stated nowhere
-    minus_one_is_trace: bool = False
-    suffix: str = ""  # the unit as typed after each number
+NAMEABLE = ("date", "site", *WEATHER_COLUMNS)
 
 
 @dataclass(frozen=True)
@@ -29,9 +21,19 @@ class Layout:
     dates: DateColumns
     site: int | None  # what tells the sites apart: their code if there is one
     site_name: int | None
-    note: int | None
-    variables: dict[str, Variable]
-    doubts: dict[str, InputError] = field(default_factory=dict)  # raised only if the run needs the column
+    best: dict[str, list[int]]  # for each meaning, the columns that the user named or that give it best
+    meanings: list[Meaning | None]
+    filled: list[bool]
+    stated: frozenset[str]  # the meanings whose column the user named
+    service: Service
+
+    def column(self, name: str) -> int | None:
+        return next(iter(self.best.get(name, ())), None)
+
+    def candidates(self, name: str) -> list[int]:
+        """Every column that may be `name`, the best first."""
+        found = sorted((m.rank, at) for at, m in enumerate(self.meanings) if m and m.name == name)
+        return self.best[name] if name in self.stated else [at for _, at in found]
 
 
 def best_columns(meanings: Sequence[Meaning | None]) -> dict[str, list[int]]:
@@ -42,44 +44,44 @@ def best_columns(meanings: Sequence[Meaning | None]) -> dict[str, list[int]]:
     return best
 
 
-def find_layout(table: Table, options: ReadOptions, has_values: Callable[[int], bool]) -> Layout:
+def find_layout(
+    table: Table, service: Service, options: ReadOptions, has_values: Callable[[int], bool]
+) -> Layout:
     filled = [has_values(column) for column in range(len(table.labels))]
-    meanings = [_meaning(table, column) if filled[column] else None for column in range(len(filled))]
-    _refuse_overhang(table, filled)
-    stated = _stated_columns(table, options)
-    best = best_columns([None if column in stated.values() else m for column, m in enumerate(meanings)])
-    best |= {name: [] if column is None else [column] for name, column in stated.items()}
+    service = service if _bears_out(table, service) else NO_SERVICE
+    meanings = [_meaning(table, column, service) if filled[column] else None for column in range(len(filled))]
+    stated = _stated_columns(table, options, best_columns(meanings))
+    taken = {column for columns in stated.values() for column in columns}
+    if not any(table.labels) and not stated.keys() & WEATHER_COLUMNS:
+        raise no_temperature(table, options, "no row of column names was found")
+    if all(table.labels[column] for column in taken):
+        _refuse_overhang(table, filled)
+    meanings = [None if column in taken else meaning for column, meaning in enumerate(meanings)]
+    best = best_columns(meanings) | stated
     found = {name: columns[0] for name, columns in best.items() if columns}
 
-    dates = find_dates(table, found, [column for column in [stated.get("date")] if column is not None])
+    dates = find_dates(table, found, stated.get("date", ()))
     if dates is None:
-        raise no_dates(table)
+        raise no_dates(table, options)
+    dates = replace(dates, order=service.date_order, daily=True)
     site, site_name = _site_columns(meanings, found, "site" in stated)
+    return Layout(dates, site, site_name, best, meanings, filled, frozenset(stated), service)
 
-    variables = {
-        name: _variable(table, found[name], name, options) for name in WEATHER_COLUMNS if name in found
-    }
-    doubts = {name: _two_columns(table, name, best[name]) for name in variables if len(best[name]) > 1}
-    units = [variables[name].unit for name in TEMPERATURES if name in variables]
-    foreign = next((unit for unit in [*units, options.temperature_unit] if unit not in (None, "C")), None)
-    for name in TEMPERATURES:  # one header may state the unit for its neighbours
-        if name in variables and variables[name].unit is None and foreign:
-            variables[name] = replace(variables[name], unit=foreign)
-    if "rain" in variables and variables["rain"].unit is None and foreign:
-        variables["rain"] = Variable(variables["rain"].column, UNKNOWN)
-    used = {variable.column for name, variable in variables.items() if name not in doubts}
-    for name, variable in list(variables.items()):
-        if variable.unit == UNKNOWN and name not in doubts:
-            doubts[name] = _unknown_unit(table, name, variable.column)
-            variables[f"unconverted_{name}"] = Variable(variable.column)
 
-    used |= {*dates.parts, *dates.clock, *(c for c in (site, site_name, found.get("note")) if c is not None)}
-    for column, label in enumerate(table.labels):
-        if column not in used and label and filled[column] and is_numeric(table, column):
-            variables[_identifier(label, [*variables, *WEATHER_COLUMNS, "date", "site", "note"])] = Variable(
-                column
-            )
-    return Layout(dates, site, site_name, found.get("note"), variables, doubts)
+def no_temperature(table: Table, options: ReadOptions, cause: str) -> InputError:
+    return fault(
+        table.place,
+        f"{cause}. The columns are {table.contents()}. Name them by header or number: "
+        f"{options.remedy(temperature_column='N')}, or {options.remedy(tmin_column='N', tmax_column='N')}; "
+        "and likewise rain_column.",
+    )
+
+
+def _bears_out(table: Table, service: Service) -> bool:
+    """A file that someone has converted to °C no longer follows its service's habits."""
+    unit = service.units.get("temperature")
+    columns = [at for at, m in enumerate(map(meaning_of, table.labels)) if m and m.name in TEMPERATURES]
+    return not unit or all(fits(unit, read_numbers(table, column, None).values) for column in columns)
 
 
 def _refuse_overhang(table: Table, filled: Sequence[bool]) -> None:
@@ -93,26 +95,37 @@ def _refuse_overhang(table: Table, filled: Sequence[bool]) -> None:
         )
 
 
-def _meaning(table: Table, column: int) -> Meaning | None:
+def _meaning(table: Table, column: int, service: Service) -> Meaning | None:
     label = table.labels[column]
-    if fold(label) in ("rh", "rd", "p"):  # rain to some services, humidity or pressure to others
-        return Meaning("rain", 2) if speaks_of_rain(legend_of(label, table.preamble)) else None
-    if fold(without_unit(label)) in ("rh", "p") and unit_in(label, "rain") in ("mm", "inch"):
-        return Meaning("rain", 2)
-    meaning = meaning_of(label)
-    if meaning and meaning.name in TEMPERATURES and "%" in label:
-        return None
-    return meaning
+    if name := service.codes.get(code_of(label)):
+        return Meaning(name, 1)
+    return meaning_of(label, legend_of(label, table.preamble))
 
 
-def _stated_columns(table: Table, options: ReadOptions) -> dict[str, int | None]:
-    stated: dict[str, int | None] = {}
-    for name in ("date", "site", *WEATHER_COLUMNS):
-        if label := getattr(options, f"{name}_column"):
-            stated[name] = table.named(label)
-            if stated[name] is None and fold(label) != "none":
-                raise table.no_column(label, f"{name}_column")
+def _stated_columns(table: Table, options: ReadOptions, best: dict[str, list[int]]) -> dict[str, list[int]]:
+    stated: dict[str, list[int]] = {}
+    for name in NAMEABLE:
+        setting = f"{name}_column"
+        if not (label := getattr(options, setting)):
+            continue
+        if table.headed(label) is None and fold(label) == "none":
+            stated[name] = []
+        elif options.is_shared(setting) and not _is_meant(table, label, len(best.get(name, ()))):
+            continue
+        elif name == "date":
+            stated[name] = table.all_named(label, setting)
+        elif (column := table.named(label)) is not None:
+            stated[name] = [column]
+        else:
+            raise table.no_column(label, setting)
     return stated
+
+
+def _is_meant(table: Table, label: str, rivals: int) -> bool:
+    """Of several files, a header is for those that have it, and a number for those that need one."""
+    if any(table.headed(name) is not None for name in (label, label.partition("+")[0])):
+        return True
+    return table.named(label.partition("+")[0]) is not None and (rivals > 1 or not any(table.labels))
 
 
 def _site_columns(
@@ -126,46 +139,3 @@ def _site_columns(
         if others:
             return (name, others[0]) if meanings[name] == Meaning("site", 2) else (others[0], name)
     return (name, None) if code is None else (code, name)
-
-
-def _variable(table: Table, column: int, name: str, options: ReadOptions) -> Variable:
-    label, quantity = table.labels[column], quantity_of(name)
-    legend = legend_of(label, table.preamble)
-    # In a legend, a lone letter is a unit only between brackets or after a degree sign.
-    prose = re.sub(r"(?<=[a-z] )[CFK]\b(?!\))|\d+ ?cm\b", "", re.sub(r"(?i)deg\w* (?=[CFK]\b)", "°", legend))
-    typed = (re.fullmatch(r"[-−\d.,\s]+(\D{1,4})", c) for c in table.cells(column, 5) if isinstance(c, str))
-    suffix = next((found[1] for found in typed if found and unit_in(found[1], quantity)), "")
-    units = [
-        getattr(options, f"{quantity}_unit"),
-        *(unit_in(text, quantity) for text in (suffix, label, prose)),
-    ]
-    minus_one_is_trace = name == "rain" and bool(re.search(r"-1 (for|voor|=)", legend))
-    return Variable(column, next(filter(None, units), None), minus_one_is_trace, suffix)
-
-
-def _two_columns(table: Table, name: str, columns: list[int]) -> InputError:
-    labels = [table.labels[column] for column in columns]
-    remedy = (
-        f'Choose one: --set {name}_column="{labels[0]}".' if labels[0] != labels[1] else "Rename all but one."
-    )
-    return fault(table.place, f"several columns may be {name}: {listed(labels)}. {remedy}")
-
-
-def _unknown_unit(table: Table, name: str, column: int) -> InputError:
-    label = table.labels[column]
-    if name != "rain":
-        return fault(table.place, f'the unit of "{label}" is not known. Convert the column to °C.')
-    return fault(
-        table.place,
-        f'the rain in "{label}" may not be in mm, and no usable unit is stated for it. '
-        "Use --set rain_unit=inch, or mm, cm or tenths (of a mm).",
-    )
-
-
-def _identifier(label: str, taken: list[str]) -> str:
-    stem = re.sub(r"\W+", "_", unaccented(without_unit(label)), flags=re.ASCII).strip("_") or "column"
-    if stem[0].isdigit() or keyword.iskeyword(stem):
-        stem = f"x_{stem}"
-    folded = {name.casefold() for name in taken}
-    names = (stem if count == 1 else f"{stem}_{count}" for count in range(1, len(taken) + 2))
-    return next(name for name in names if name.casefold() not in folded)

@@ -1,4 +1,4 @@
-"""What a column header means, in four languages and in the weather services' codes.
+"""What a column header means, in six languages and in the weather services' codes.
 
 A header is taken only if every word of it is known. So "soil temperature" and "Max Temp Flag" are passed
 over without anyone having to think of them.
@@ -8,7 +8,8 @@ import re
 from functools import lru_cache
 from typing import NamedTuple
 
-from delaysim.data.weather.service_codes import CODES
+from delaysim.data.weather.service_codes import AMBIGUOUS, CODES, RADIATION_UNITS, code_of
+from delaysim.data.weather.units import RADIATION_UNIT
 from delaysim.tables.cells import fold
 from delaysim.tables.header_words import (
     AMOUNT,
@@ -17,6 +18,8 @@ from delaysim.tables.header_words import (
     BRACKETS,
     STATISTICS,
     spaced_out,
+    unit_in,
+    without_unit,
     word_set,
 )
 
@@ -26,21 +29,31 @@ _RANKED = {
     for rank, names in enumerate(ranks.split("|"))
     for name in names.split()
 }
-_TEMPERATURE = word_set("temperature temperatures temperatura temperatur temp t lufttemperatur airtemp tair")
+_RANKED = {code: ("radiation", 1) for codes in RADIATION_UNITS.values() for code in codes.split()} | _RANKED
+_TEMPERATURE = word_set(
+    "temperature temperatures temperatura temperatur temp t lufttemperatur airtemp tair airtc"
+)
 _PRECIPITATION = word_set(
     "precipitation precipitations precipitazione precipitazioni precip prcp prec niederschlag"
     " niederschlagshohe niederschlagshoehe niederschlagssumme niederschlagsmenge neerslag"
+    " precipitacion precipitaciones precipitacao"
 )
-_RAIN = word_set("rain rainfall pluie pluies pluviometrie pioggia regen regenmenge")
+_RAIN = word_set("rain rainfall pluie pluies pluviometrie pioggia regen regenmenge lluvia chuva")
+_RADIATION = word_set(
+    "radiation rad solar irradiance irradiation rayonnement radiazione radiacion radiacao globalstrahlung"
+    " solarradiation slrw slrkw slrmj"
+)
+_OF_THE_WHOLE_SKY = word_set("global globale solare solaire sol shortwave sw incoming downward exposure")
 _FILLER = word_set(
     "air aria luft daily day jour journaliere journalier quotidienne giornaliera giornaliero tages tagliche"
     " hourly horaire oraria of the at de du des la l d del dell della di der a en in sous abri 2m 2 m"
     " outdoor outside out exterieure esterna aussen ambient wert value valore"
+    " aire ar do da diaria diario horaria horario exterior bulbo seco dry bulb"
 )
 _DECOYS = word_set(
     "dew dewpoint rosee rugiada taupunkt soil ground grass sol suolo terreno boden erdboden apparent feels"
     " ressentie percepita gefuhlte water eau acqua wasser wet leaf surface indoor inside flag quality normal"
-    " anomaly probability duration rate sd std"
+    " anomaly probability duration rate sd std suelo solo rocio orvalho other net diffuse direct par uv"
 )
 _COMPOUND = re.compile(
     r"(tages|luft)?(t(?:emp(?:eratur)?)?(?=m[aieo]|av)|(?:min|max|mean|avg|mittel|hoe?chst|tiefst)(?:imum|imal)?"
@@ -48,6 +61,13 @@ _COMPOUND = re.compile(
 )
 
 _NEAR_GROUND = r"(?<!\d)\d\d? ?cm\b"
+# The time over which rain was gathered, as in "rain 3h" or "precipitation in the last 24 hours".
+WINDOW = re.compile(r"\b(?:(?:last|past) )?(\d\d?) ?(?:h|hrs?|hours?|heures?|ore|horas?|stunden?)\b")
+_OTHER_UNITS = rf"%|\b(?:[hk]pa|mbar|m/s|km/h|mph|knots)\b|{RADIATION_UNIT.pattern}"
+_NOT_A_UNIT_OF = {
+    "rain": rf"{_OTHER_UNITS}|° ?[cf]\b|[(\[](?:h|hours?|days)[)\]]",
+    **dict.fromkeys(STATISTICS, rf"{_OTHER_UNITS}|\bmm\b"),
+}
 _LEGEND_ENTRY = re.compile(r"[#\s]*(?:[\d-]+\s+)?(\w+)(?:\s*[:=]|\s)\s*(\S.*)")
 
 
@@ -57,7 +77,22 @@ class Meaning(NamedTuple):
 
 
 @lru_cache(maxsize=4096)
-def meaning_of(label: str) -> Meaning | None:
+def meaning_of(label: str, legend: str = "") -> Meaning | None:
+    """A stated unit outranks the name: Rs is rain to one service, but not in MJ/m²."""
+    code = code_of(without_unit(label))
+    stated = fold(" ".join([label, *(hit[0] for hit in BRACKETS.finditer(legend) if len(code) <= 3)]))
+    if code in AMBIGUOUS["radiation"].split() and RADIATION_UNIT.search(fold(f"{label} {legend}")):
+        return Meaning("radiation", 2)
+    if code in AMBIGUOUS["rain"].split():
+        is_rain = _speaks_of_rain(legend) or unit_in(label, "rain") in ("mm", "inch")
+        return Meaning("rain", 2) if is_rain else None
+    meaning = _by_name(label)
+    if meaning and meaning.name in _NOT_A_UNIT_OF and re.search(_NOT_A_UNIT_OF[meaning.name], stated):
+        return None
+    return meaning
+
+
+def _by_name(label: str) -> Meaning | None:
     if len(label) > 120:
         return None
     text = fold(label)
@@ -65,11 +100,13 @@ def meaning_of(label: str) -> Meaning | None:
     if aside & _DECOYS or re.search(_NEAR_GROUND, text.replace("0.1", "")):
         return None
     bare = re.sub(
-        r"\b(?:gmt|utc) ?[+\d][\d:]*|\b(?:ces?t|mes?z|gmt)\b|^ch:? ?\d+", "", BRACKETS.sub(" ", text)
+        r"\b(?:gmt|utc) ?[+\d][\d:]*|\b(?:ces?t|mes?z|gmt)\b|^ch:? ?\d+|na hora ant",
+        "",
+        BRACKETS.sub(" ", text),
     )
-    if re.fullmatch(r"temp\w*\.? in\s*", bare):  # indoors, beside "Temp Out"
+    if re.fullmatch(r"temp\w*\.? in\s*|in temp\w*\.?\s*", bare):  # indoors, beside "Temp Out"
         return None
-    unitless = ANY_UNIT.sub(" ", bare)
+    unitless = ANY_UNIT.sub(" ", RADIATION_UNIT.sub(" ", bare))
     if not aside & ANY_STATISTIC:
         for form in (bare, unitless):
             if found := _RANKED.get(re.sub("[^a-z0-9]", "", form)):
@@ -79,6 +116,7 @@ def meaning_of(label: str) -> Meaning | None:
 
 
 def _by_words(text: str, aside: set[str]) -> Meaning | None:
+    text = WINDOW.sub(" ", text) if _speaks_of_rain(text) else text
     words = {part for word in re.findall("[a-z0-9]+", text) for part in _parts(word)} - _FILLER
     words |= aside & ANY_STATISTIC
     if words & _TEMPERATURE:
@@ -88,6 +126,8 @@ def _by_words(text: str, aside: set[str]) -> Meaning | None:
         return next((Meaning(name, 1) for name, known in STATISTICS.items() if rest <= known), None)
     if (rest := words - AMOUNT) and rest <= _PRECIPITATION | _RAIN:
         return Meaning("rain", 1 if rest & _PRECIPITATION else 2)
+    if words & _RADIATION and words <= _RADIATION | _OF_THE_WHOLE_SKY | AMOUNT | STATISTICS["temperature"]:
+        return Meaning("radiation", 2)
     return None
 
 
@@ -106,5 +146,5 @@ def legend_of(label: str, preamble: list[str]) -> str:
     return next((entry[2] for entry in entries if entry[1].casefold() == label.casefold()), "")
 
 
-def speaks_of_rain(text: str) -> bool:
+def _speaks_of_rain(text: str) -> bool:
     return bool(set(re.findall("[a-z]+", fold(text))) & (_PRECIPITATION | _RAIN))

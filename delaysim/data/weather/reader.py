@@ -1,114 +1,105 @@
-"""Daily weather by site, from a service's file, a logger, a sheet or a frame."""
+"""Daily weather by site, from services' files, loggers, a sheet or frames."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from datetime import date
-from functools import partial
+from functools import cached_property
 from pathlib import Path
 
 import numpy as np
 import polars as pl
 
-from delaysim.data.weather.columns import Layout, find_layout
-from delaysim.data.weather.headers import meaning_of
-from delaysim.data.weather.result_sheet import site_rows
+from delaysim.data.weather.auditing import audited_record
+from delaysim.data.weather.columns import no_temperature
+from delaysim.data.weather.joining import check_shared_settings, joined_sites, options_by_file
+from delaysim.data.weather.merging import Part, SiteDays
+from delaysim.data.weather.result_sheet import site_rows, without_pretenders
 from delaysim.data.weather.rows import Readings
-from delaysim.data.weather.site_record import Record, audited_record
-from delaysim.data.weather.units import UNKNOWN, WEATHER_COLUMNS, unit_name
-from delaysim.errors import Place, Problems, fault, suggestion
+from delaysim.data.weather.site_record import Record
+from delaysim.data.weather.source import FRAME, Given, Source, open_source
+from delaysim.data.weather.units import MEASURED, TEMPERATURES, WEATHER_COLUMNS
+from delaysim.errors import InputError, Place, Problems, fault, suggestion
 from delaysim.files import limits
-from delaysim.files.formats import is_parquet
 from delaysim.files.grid import Grid
-from delaysim.tables.cells import fold
-from delaysim.tables.dates import Dated, date_of, read_dates
-from delaysim.tables.header_words import without_unit
-from delaysim.tables.numbers import holds_values, read_texts
-from delaysim.tables.opening import open_table
 from delaysim.tables.options import ReadOptions
-from delaysim.tables.parquet import ParquetFile
-from delaysim.tables.sites import Sites, census, starts_of
-from delaysim.tables.table import Indices, Table, frame_table, listed
+from delaysim.tables.sites import starts_of
+from delaysim.tables.table import listed
 
-_SHEET_NAMES = ("weather", "meteo", "wetter")
+_SITES_JUDGED = 20
 
 
-def read_weather(source: Path | Grid | pl.DataFrame, options: ReadOptions) -> "Weather":
-    if isinstance(source, pl.DataFrame):
-        return Weather(frame_table(source, Place("the weather table")), options)
-    if isinstance(source, Path) and is_parquet(source):
-        file = ParquetFile(source)
-        return Weather(file.head, options, file if file.is_large else None)
-    stated = {fold(getattr(options, f"{name}_column") or ""): name for name in ("date", *WEATHER_COLUMNS)}
-
-    def recognise(label: str) -> str | None:
-        meaning = meaning_of(label)
-        return (label and stated.get(fold(without_unit(label)))) or (meaning.name if meaning else None)
-
-    return Weather(open_table(source, options, recognise, _SHEET_NAMES, options.weather_sheet), options)
+def read_weather(
+    source: Given | Sequence[Given], options: ReadOptions, in_formulas: Collection[str] = ()
+) -> "Weather":
+    """Several sources are joined. A column whose header is `in_formulas` is also offered under that name."""
+    given = [source] if isinstance(source, Given) else source
+    files = [
+        each.name if isinstance(each, Path) else each.file if isinstance(each, Grid) else FRAME
+        for each in given
+    ]
+    problems, sources = Problems(), []
+    for each, own_options in zip(given, options_by_file(files, options), strict=True):
+        with problems.gathered():
+            sources.append(open_source(each, own_options, in_formulas))
+    problems.raise_any()
+    if len(sources) > 1:
+        check_shared_settings(sources, options)
+    return Weather(sources)
 
 
 class Weather:
-    def __init__(self, table: Table, options: ReadOptions, stream: ParquetFile | None = None) -> None:
-        """With a `stream`, `table` is only its first rows."""
-        self.place = table.place
-        self._options, self._stream = options, stream
-        empty = fault(
-            self.place, "the weather table has no rows. Fill it in, or give a file: --weather FILE."
+    def __init__(self, sources: Sequence[Source]) -> None:
+        self._sources = sources
+        self.place = (
+            Place(" + ".join(each.place.source for each in sources)) if sources[1:] else sources[0].place
         )
-        if not len(table):
-            raise empty
-        layout = find_layout(table, options, stream.holds_values if stream else partial(holds_values, table))
-        dated = read_dates(table, layout.dates, options)
-        if not len(dated.days):
-            raise empty
-        self._layout = layout
-        self._sites, dated, site_of_row = _by_site(dated, layout, stream)
-        self._sub_daily = _is_sub_daily(dated, site_of_row)
+        self._sites, self._members = joined_sites(sources, self.place)
         self.sites: list[str] = self._sites.names if self._sites else []
-        variables = dict(layout.variables)
-        if self._sub_daily and "temperature" in variables:
-            for name in {"tmin", "tmax"} - set(variables):
-                variables[name] = variables["temperature"]
-                if "temperature" in layout.doubts:
-                    layout.doubts[name] = layout.doubts["temperature"]
-        self._head = Readings(dated, site_of_row, variables, options, self._sub_daily)
-        self.columns = [name for name in WEATHER_COLUMNS if name in variables]
-        self.columns += [name for name in variables if name not in WEATHER_COLUMNS]
+        names = dict.fromkeys(name for source in sources for name in source.variables)
+        self.columns = [name for name in MEASURED if name in names]
+        self.columns += [name for name in names if name not in MEASURED]
+        if "radiation" in names and len(self._members) == len(self._without_radiation):
+            self.columns.remove("radiation")
 
     def columns_at(self, site: str | None) -> list[str]:
         """Those of `columns` that have a value at this site: not every station measures everything."""
-        readings, rows, _ = self._one_site(site, self.columns)
-        return [name for name in self.columns if not np.isnan(readings.numbers(name).values[rows]).all()]
+        return list(filter(self._site_days(self._number(site), self.columns).has, self.columns))
+
+    def latitudes(self, site: str | None) -> set[float]:
+        """Those stated for one site, by the first of its files that has any; or for all sites."""
+        if site is None and len(self._members) > 1:
+            found = [source.latitudes(None) for source in self._sources]
+            is_whole = all(found) and not any(source.stream for source in self._sources)
+            return every if len(every := set[float]().union(*found)) > 1 or is_whole else set()
+        stated = (source.latitudes(number) for source, number in self._members[self._number(site)])
+        return next(filter(None, stated), set())
 
     def describe(self, needed: Sequence[str]) -> str:
-        dated, table = self._head.dated, self._head.dated.table
-        dates = " + ".join(f'"{table.labels[column]}"' for column in self._layout.dates.parts)
-        parts = [f"date from {dates}" + (f" ({dated.order})" if dated.order else "")]
-        parts += [self._describe_column(name) for name in needed if name in self.columns]
-        if self._stream:
-            extent = [f"{self._stream.height:,} rows"]
-        else:
-            extent = [f"{date_of(dated.days.min())} to {date_of(dated.days.max())}"]
-        if self.sites:
-            extent.append(f"{len(self.sites):,} sites" if len(self.sites) > 1 else f"site {self.sites[0]}")
-        if self._sub_daily:
-            extent.append("readings within a day combined into days")
-        clauses = [", ".join(extent), ", ".join(parts)]
-        if table.second_table:
-            clauses.append(f"a second table, from {table.second_table.spot}, was not read")
-        if table.grid and table.grid.guessed_encoding:
-            clauses.append(f"text read as {table.grid.guessed_encoding} (--set encoding=... for another)")
-        return f"{self.place}: {'; '.join(clauses)}."
+        lines = []
+        for source in self._sources:
+            remarks = []
+            if needed and not source.variables.keys() & {*needed, *TEMPERATURES * ("temperature" in needed)}:
+                remarks.append(f"it has no {' or '.join(needed)}, so nothing is taken from it")
+            if "radiation" in source.variables and self._without_radiation:
+                sites = listed(self.sites[number] for number in self._without_radiation if self.sites[1:])
+                remarks.append(
+                    f"its radiation is not used{sites and ' at '}{sites}, for long gaps or unlikely values"
+                )
+            lines.append(source.describe(needed, remarks))
+        return " ".join(lines)
 
     def record(self, site: str | None, needed: Sequence[str]) -> Record:
         self._check_columns(needed)
-        readings, rows, name = self._one_site(site, needed)
-        return audited_record(readings, rows, name, needed)
+        return audited_record(self._site_days(self._number(site), needed), needed)
 
     def records(self, needed: Sequence[str]) -> Iterator[Record]:
         """Every site in turn. A large Parquet file is read a batch at a time."""
         self._check_columns(needed)
-        for readings in self._batches(needed):
-            yield from self._records_in(readings, needed)
+        for source, numbers in self._by_source():
+            if source is None or not source.variables.keys() >= {*needed}:
+                yield from (audited_record(self._site_days(number, needed), needed) for number in numbers)
+            else:
+                for readings in source.batches(_with_temperatures(needed)):
+                    yield from self._records_in(readings, numbers, needed)
 
     def table(self, record: Record, start: date, end: date) -> pl.DataFrame:
         """Every site and day, with what `record` filled in between `start` and `end` written in and noted."""
@@ -118,109 +109,107 @@ class Weather:
             f"the weather is over the limit of {limits.WEATHER_SHEET_ROWS:,} rows for a result's sheet. "
             "Keep only the sites and years that you need, or write the result as .parquet or .csv.",
         )
-        rows_in_file = self._stream.height if self._stream else len(self._head.dated.days)
-        if rows_in_file > limits.WEATHER_SHEET_ROWS and not self._sub_daily:
-            raise too_long
+        for source in self._sources:
+            rows_in_file = source.stream.height if source.stream else len(source.head.sites)
+            if rows_in_file > limits.WEATHER_SHEET_ROWS and not source.head.sub_daily:
+                raise too_long
+        doubtful = {name for source in self._sources for name in source.doubts}
         frames, height = [], 0
-        for readings in self._batches(self.columns):
-            for number in readings.sites[starts_of(readings.sites)].tolist():
-                site, rows = self._name(number), readings.rows_of(number)
-                run = (record, start, end) if site == record.site else None
-                frames.append(site_rows(readings, rows, site, self.columns, self._layout, run))
-                height += frames[-1].height
-                if height > limits.WEATHER_SHEET_ROWS:
-                    raise too_long
-        return pl.concat(frames, rechunk=True)
+        for days in self._every_site():
+            run = (record, start, end) if days.site == record.site else None
+            frames.append(site_rows(days, self.columns, doubtful, run))
+            height += frames[-1].height
+            if height > limits.WEATHER_SHEET_ROWS:
+                raise too_long
+        return without_pretenders(pl.concat(frames, rechunk=True), record.values)
 
-    def _name(self, site: int) -> str | None:
-        return self.sites[site] if self.sites else None
+    def lack_of_temperature(self) -> InputError:
+        """For a model that needs temperatures, of weather that has no mean and not both extremes."""
+        source = min(self._sources, key=lambda each: len(each.variables.keys() & {*MEASURED}))
+        for has, lacks in (("tmin", "tmax"), ("tmax", "tmin")):
+            if has in self.columns:
+                return fault(
+                    self.place,
+                    f"there is {has} but no {lacks}. If another file has it, give --weather for each. "
+                    f"If not, name its column among {source.head.dated.table.contents()}: "
+                    f"{source.options.remedy(**{f'{lacks}_column': 'N'})}",
+                )
+        return no_temperature(source.head.dated.table, source.options, "no column of temperatures was found")
 
-    def _one_site(self, site: str | None, needed: Sequence[str]) -> tuple[Readings, Indices, str | None]:
-        number = self._sites.chosen(site) if self._sites else 0
-        (readings,) = self._batches(needed, only=number)
-        return readings, readings.rows_of(number), self._name(number)
+    @cached_property
+    def _without_radiation(self) -> list[int]:
+        numbers = range(min(len(self._members), _SITES_JUDGED))
+        return [number for number in numbers if not self._site_days(number, ["radiation"]).has("radiation")]
 
-    def _batches(self, needed: Sequence[str], only: int | None = None) -> Iterator[Readings]:
-        if self._stream is None:
-            yield self._head
-            return
-        layout, variables = self._layout, self._head.variables
-        columns = {*layout.dates.parts, *layout.dates.clock, *(variables[name].column for name in needed)}
-        columns |= set() if layout.note is None else {layout.note}
-        batches: Iterable[tuple[Table, Indices]]
-        if self._sites and layout.site is not None:
-            batches = self._stream.batches(self._sites, layout.site, columns, only)
-        else:
-            batches = [(self._stream.whole(columns), np.zeros(self._stream.height, dtype=np.int64))]
-        for table, sites in batches:
-            dated = read_dates(table, layout.dates, self._options)
-            if not len(dated.days):
-                raise fault(table.place_of(0), "the rows from here on have no date. Delete them.")
-            sites = sites if dated.kept is None else sites[dated.kept]
-            yield Readings(dated, sites, variables, self._options, self._sub_daily)
+    def _name(self, number: int) -> str | None:
+        return self.sites[number] if self.sites else None
 
-    def _records_in(self, readings: Readings, needed: Sequence[str]) -> Iterator[Record]:
+    def _number(self, site: str | None) -> int:
+        if site is None and len(self.sites) == len(self._sources) > 1:
+            raise fault(
+                self.place,
+                f"the files are of different sites: {listed(self.sites)}. To join them as one, use "
+                "--set site_column=none. To run one of them, use --set site=NAME.",
+            )
+        return self._sites.chosen(site) if self._sites else 0
+
+    def _site_days(self, number: int, needed: Sequence[str]) -> SiteDays:
+        parts = [source.part(own, _with_temperatures(needed)) for source, own in self._members[number]]
+        return SiteDays(self._name(number), parts, self.place)
+
+    def _by_source(self) -> Iterator[tuple[Source | None, list[int]]]:
+        """The sites of each file that shares none, which can be read in batches; then the other sites."""
+        shared = {source for members in self._members if members[1:] for source, _ in members}
+        numbers: dict[Source | None, list[int]] = {}
+        for number, ((source, _), *_) in enumerate(self._members):
+            numbers.setdefault(None if source in shared else source, []).append(number)
+        return iter(numbers.items())
+
+    def _every_site(self) -> Iterator[SiteDays]:
+        for source, numbers in self._by_source():
+            if source is None:
+                yield from (self._site_days(number, self.columns) for number in numbers)
+                continue
+            for readings in source.batches(self.columns):
+                for own in readings.sites[starts_of(readings.sites)].tolist():
+                    part = Part(readings, readings.rows_of(own), source.layout.column("note"))
+                    yield SiteDays(self._name(numbers[own]), [part], self.place)
+
+    def _records_in(self, readings: Readings, numbers: list[int], needed: Sequence[str]) -> Iterator[Record]:
         """Checks all sites at once, so that a faultless one costs no more than slicing."""
         starts = starts_of(readings.sites)
         ends = np.append(starts[1:], len(readings.sites))
         firsts, lasts = (readings.dated.days[rows].astype("datetime64[D]") for rows in (starts, ends - 1))
         values = [(name, readings.numbers(name).values) for name in needed]
         sites = (readings.sites[starts], starts, ends, firsts, lasts, readings.irregular(needed, starts))
-        for site, start, end, first, last, irregular in zip(
-            *(facts.tolist() for facts in sites), strict=True
-        ):
+        for own, start, end, first, last, irregular in zip(*(facts.tolist() for facts in sites), strict=True):
+            site = self._name(numbers[own])
             if irregular:
-                yield audited_record(readings, np.arange(start, end), self._name(site), needed)
+                yield audited_record(
+                    SiteDays(site, [Part(readings, np.arange(start, end))], self.place), needed
+                )
             else:
-                yield Record(self._name(site), first, last, {n: v[start:end] for n, v in values}, self.place)
+                yield Record(site, first, last, {n: v[start:end] for n, v in values}, self.place)
 
     def _check_columns(self, needed: Sequence[str]) -> None:
-        problems, labels = Problems(), self._head.dated.table.labels
+        problems = Problems()
         for name in needed:
-            if name in self._layout.doubts:
-                problems.found += self._layout.doubts[name].problems
-            elif name not in self.columns:
-                remedy = (
-                    f" Add one, or name it: --set {name}_column=NAME."
-                    if name in WEATHER_COLUMNS
-                    else suggestion(name, self.columns)
-                )
-                problems.add(
-                    self.place, f"no column with values of {name} was found among: {listed(labels)}.{remedy}"
-                )
+            for source in self._sources:
+                if name in source.doubts:
+                    problems.found += source.doubts[name].problems
+                elif name not in self.columns:
+                    remedy = (
+                        f" Add one, or name it: {source.options.remedy(**{f'{name}_column': 'NAME'})}."
+                        if name in WEATHER_COLUMNS
+                        else suggestion(name, self.columns)
+                    )
+                    among = source.head.dated.table.contents()
+                    problems.add(
+                        source.place, f"no column with values of {name} was found among {among}.{remedy}"
+                    )
         problems.raise_any()
 
-    def _describe_column(self, name: str) -> str:
-        variable = self._head.variables[name]
-        text = f'{name} from "{self._head.dated.table.labels[variable.column]}"'
-        if name not in WEATHER_COLUMNS:
-            return text
-        if variable.unit is None:
-            return f"{text} (taken as {'mm' if name == 'rain' else '°C'})"
-        converted = "" if variable.unit in ("C", "mm", UNKNOWN) else ", converted"
-        return f"{text} ({unit_name(variable.unit, name)}{converted})"
 
-
-def _by_site(dated: Dated, layout: Layout, stream: ParquetFile | None) -> tuple[Sites | None, Dated, Indices]:
-    """The sites, the rows in the order of their sites, and each row's site."""
-    table, code, name = dated.table, layout.site, layout.site_name
-    if code is None:
-        return None, dated, np.zeros(len(table), dtype=np.int64)
-    columns = {"code": read_texts(table, code)} | ({} if name is None else {"name": read_texts(table, name)})
-    if stream:
-        sites = stream.sites(code, name)
-    else:
-        sites = Sites(census(pl.LazyFrame(columns)), table.place, lambda row: table.place_of(row, code))
-    numbers = sites.numbers(columns["code"])
-    if sites.are_consecutive:
-        return sites, dated, numbers
-    order = np.argsort(numbers, kind="stable")
-    return sites, dated.take(order), numbers[order]
-
-
-def _is_sub_daily(dated: Dated, sites: Indices) -> bool:
-    """Whether a site's days commonly have readings at several times."""
-    if dated.seconds is None or not dated.seconds.any():
-        return False
-    moments = pl.DataFrame({"site": sites, "day": dated.days, "seconds": dated.seconds})
-    return moments.n_unique() >= 1.5 * moments.n_unique(["site", "day"])
+def _with_temperatures(needed: Sequence[str]) -> Sequence[str]:
+    """A mean may be made of the extremes, and radiation is judged on the days that have temperatures."""
+    return [*needed, *TEMPERATURES] if {"temperature", "radiation"} & {*needed} else needed

@@ -1,44 +1,41 @@
 """One site's rows for the Weather sheet of a result, which must stand alone and lose nothing."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from datetime import date
 
 import numpy as np
 import polars as pl
 
-from delaysim.data.weather.columns import Layout
-from delaysim.data.weather.rows import Readings
+from delaysim.data.weather.headers import meaning_of
+from delaysim.data.weather.merging import SiteDays
 from delaysim.data.weather.site_record import Record
+from delaysim.data.weather.units import MEASURED
 from delaysim.tables.dates import day_number
 from delaysim.tables.numbers import read_texts
-from delaysim.tables.table import Indices
 
 
 def site_rows(
-    readings: Readings,
-    rows: Indices,
-    site: str | None,
-    columns: Sequence[str],
-    layout: Layout,
-    run: tuple[Record, date, date] | None,
+    source: SiteDays, columns: Sequence[str], doubtful: Collection[str], run: tuple[Record, date, date] | None
 ) -> pl.DataFrame:
     """`run` is the record and the period whose filled values are written in, if they are this site's."""
-    days = readings.dated.days[rows]
-    origin = int(days.min())
-    present = np.bincount(days - origin) > 0
+    origin = source.span.start
+    present = np.zeros(len(source.span), dtype=np.bool_)
     notes: defaultdict[int, list[str]] = defaultdict(list)
-    if layout.note is not None:
-        texts = read_texts(readings.dated.table.take(rows, only=layout.note), 0)
-        for at in texts.is_not_null().arg_true():
-            notes[int(days[at]) - origin].append(texts[at])
+    for part in source.parts:
+        days = part.readings.dated.days[part.rows] - origin
+        present[days] = True
+        if part.note is not None:
+            texts = read_texts(part.readings.dated.table.take(part.rows, only=part.note), 0)
+            for at in texts.is_not_null().arg_true():
+                notes[int(days[at])].append(texts[at])
 
     values = {name: np.full(len(present), np.nan) for name in columns}
     for name in columns:
-        if name not in layout.doubts:
-            daily = readings.days(rows, name, keep_impossible=True)
+        if name not in doubtful:
+            daily = source.days(name, keep_impossible=True)
             values[name] = daily.values
-            for day, (row, _) in daily.faults.items():
+            for day, (readings, row, _) in daily.faults.items():
                 notes[day].append(f"{name} left out: {readings.shown(row, name)} in the source")
     if run:
         record, start, end = run
@@ -55,8 +52,17 @@ def site_rows(
     return pl.DataFrame(
         [
             pl.Series("date", (kept + origin).astype(np.int32)).cast(pl.Date),
-            *([pl.Series("site", [site] * len(kept))] if site else []),
+            *([pl.Series("site", [source.site] * len(kept))] if source.site else []),
             *(pl.Series(name, column[kept], nan_to_null=True) for name, column in values.items()),
             pl.Series("note", [joined.get(day) for day in kept.tolist()], dtype=pl.String),
         ]
+    )
+
+
+def without_pretenders(sheet: pl.DataFrame, in_use: Collection[str]) -> pl.DataFrame:
+    """Shorn of its brackets, "Temp (soil)" would pass for the air's temperature in the next run."""
+    lacking = {name for name in MEASURED if name not in sheet or sheet[name].null_count() == sheet.height}
+    further = (name for name in sheet.columns if name not in MEASURED and name not in in_use)
+    return sheet.rename(
+        {name: f"{name} (other)" for name in further if (m := meaning_of(name)) and m.name in lacking}
     )

@@ -1,33 +1,49 @@
-"""The rows of a weather table as arrays in °C and mm, and one site's rows as days."""
+"""The rows of a weather table as arrays in our own units, and one site's rows as days."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from delaysim.data.weather.columns import Variable
-from delaysim.data.weather.units import BOUNDS, TEMPERATURES, UNBOUNDED, convert, likely_unit, rounded
+from delaysim.data.weather.radiation import daily_radiation
+from delaysim.data.weather.rain import amounts, unbelievable_yearly, usual_step
+from delaysim.data.weather.units import (
+    BOUNDS,
+    DAY,
+    TEMPERATURES,
+    UNBOUNDED,
+    likely_unit,
+    own_unit,
+    quantity_of,
+    rounded,
+)
+from delaysim.data.weather.variable import Variable, numbers_of
 from delaysim.errors import Place
 from delaysim.tables.cells import quoted
 from delaysim.tables.dates import Dated
-from delaysim.tables.numbers import MISSING_NUMBERS, Floats, Numbers, read_numbers
+from delaysim.tables.numbers import Floats, Numbers
 from delaysim.tables.options import ReadOptions
 from delaysim.tables.table import Indices
 
-_HIGH_MARKS = (999.9, 9999.0, 9999.9, 99999.0, 32767.0)
 _SUNDAY = 3  # 1970 began on a Thursday
+
+
+class Fault(NamedTuple):
+    readings: "Readings"
+    row: int
+    why: str
 
 
 @dataclass(frozen=True)
 class Days:
-    """One variable at one site, for each day from its first row to its last. Keys count from that day."""
+    """One variable at one site, for each day of a span. Days count from its first."""
 
     values: Floats  # NaN where missing or faulty
-    faults: dict[int, tuple[int, str]]  # the row, and what is wrong with it
-    rows: Indices  # a row of each day, or -1
-    partial: Indices
-    dropped: Indices  # days with an impossible value that was taken for a gap
+    faults: dict[int, Fault]
+    place_of: Callable[[int], Place | None]
+    remarks: dict[str, Indices]
 
 
 @dataclass
@@ -53,25 +69,7 @@ class Readings:
 
     def numbers(self, name: str) -> Numbers:
         if name not in self._parsed:
-            variable = self.variables[name]
-            missing: tuple[float, ...] = MISSING_NUMBERS + (_HIGH_MARKS if name in BOUNDS else ())
-            if variable.unit == "tenths" and name in TEMPERATURES:
-                missing = tuple(mark for mark in missing if mark != -99)  # that is -9.9 °C
-            if variable.unit == "inch":
-                missing += (99.99,)
-            numbers = read_numbers(
-                self.dated.table,
-                variable.column,
-                self.options.decimal_mark,
-                missing=missing,
-                traces=name.endswith("rain"),
-                below_thousand=name in TEMPERATURES,
-                suffix=variable.suffix,
-            )
-            values = numbers.values
-            if variable.minus_one_is_trace:
-                values = np.where(values == -1, 0.0, values)
-            self._parsed[name] = Numbers(convert(values, variable.unit), numbers.unreadable)
+            self._parsed[name] = numbers_of(self.dated.table, self.variables[name], name, self.options)
         return self._parsed[name]
 
     def apparent_unit(self, name: str) -> str | None:
@@ -84,12 +82,20 @@ class Readings:
             self._apparent[name] = likely_unit(values, name, labelled_celsius=False) if suspect else None
         return self._apparent[name]
 
+    def is_converted_radiation(self, name: str) -> bool:
+        return name == "radiation" and self.variables[name].unit is not None
+
     def irregular(self, names: Sequence[str], starts: Indices) -> NDArray[np.bool_]:
         """For sites whose rows begin at `starts`: has any a gap, a doubt or a value worth a remark?"""
         days = self.dated.days
         odd = np.empty(len(days), dtype=np.bool_)
         np.not_equal(days[1:], days[:-1] + 1, out=odd[1:])
-        odd[starts] = self.sub_daily or any(map(self.apparent_unit, names))
+        odd[starts] = self.sub_daily or any(
+            self.apparent_unit(name)
+            or self.variables[name].kind != "amount"
+            or self.is_converted_radiation(name)
+            for name in names
+        )
         values = {name: self.numbers(name).values for name in names}
         for name, column in values.items():
             bounds = BOUNDS.get(name, UNBOUNDED)
@@ -97,73 +103,102 @@ class Readings:
                 odd |= ~((column >= bounds.rarely_below) & (column <= bounds.rarely_above))
         if "tmin" in values and "tmax" in values:
             odd |= values["tmin"] > values["tmax"]
+        if "rain" in values:
+            odd[starts] |= unbelievable_yearly(self.variables["rain"], values["rain"], starts) > 0
         return np.logical_or.reduceat(odd, starts)
 
-    def days(self, rows: Indices, name: str, keep_impossible: bool = False) -> Days:
-        day = self.dated.days[rows]
-        first, length = day.min(), day.max() - day.min() + 1
+    def days(self, rows: Indices, name: str, span: range, keep_impossible: bool = False) -> Days:
+        """`span` holds the days of these rows, counted from 1970."""
+        day = self.dated.days[rows] - span.start
         clock = self.dated.seconds[rows] if self.sub_daily and self.dated.seconds is not None else 0 * day
         order = np.lexsort((clock, day))
-        rows, day, clock = rows[order], day[order] - first, clock[order]
+        rows, day, clock = rows[order], day[order], clock[order]
         numbers = self.numbers(name)
         values = numbers.values[rows]
-        row_of_day = np.full(length, -1)
+        row_of_day = np.full(len(span), -1)
         row_of_day[day] = rows
 
-        faults: dict[int, tuple[int, str]] = {}
+        faults: dict[int, Fault] = {}
+        remarks: dict[str, Indices] = {}
         for at in np.flatnonzero(np.isnan(values)).tolist() if numbers.unreadable else ():
             if why := numbers.unreadable.get(rows[at]):
-                faults[int(day[at])] = (int(rows[at]), f"{name}: {why}")
+                faults[int(day[at])] = Fault(
+                    self, int(rows[at]), f"{name}: {why}{self._if_trace(name, rows[at])}"
+                )
         bounds = BOUNDS.get(name, UNBOUNDED)
-        impossible = ((values < bounds.lowest) | (values > bounds.highest)) & (not keep_impossible)
-        dropped = day[:0]
+        highest = np.inf if self.variables[name].kind == "running-total" else bounds.highest
+        impossible = (values < bounds.lowest) | (values > highest)
         if self.options.impossible_values == "gap":
-            values, dropped = np.where(impossible, np.nan, values), np.unique(day[impossible])
-        else:
+            values = np.where(impossible, np.nan, values)
+            remarks[f"impossible {name} left out"] = np.unique(day[impossible])
+        elif not keep_impossible:
             for at in np.flatnonzero(impossible).tolist():
-                faults[int(day[at])] = (int(rows[at]), _impossible(name, values[at]))
+                faults[int(day[at])] = Fault(self, int(rows[at]), self._impossible(name, rows[at]))
 
         known = ~np.isnan(values)
         rows, day, clock, values = rows[known], day[known], clock[known], values[known]
         repeated = np.flatnonzero((day[1:] == day[:-1]) & (clock[1:] == clock[:-1])) + 1
         for at in repeated[values[repeated] != values[repeated - 1]].tolist():
-            clocks_go_back = (day[at] + first) % 7 == _SUNDAY and 3600 <= clock[at] <= 3 * 3600
+            clocks_go_back = (day[at] + span.start) % 7 == _SUNDAY and 3600 <= clock[at] <= 3 * 3600
             if not clocks_go_back:
-                faults[int(day[at])] = (int(rows[at]), self._disagreement(name, rows[at - 1], rows[at]))
+                faults[int(day[at])] = Fault(
+                    self, int(rows[at]), self._disagreement(name, rows[at - 1], rows[at])
+                )
         same = repeated[values[repeated] == values[repeated - 1]]
-        day, values = np.delete(day, same), np.delete(values, same)
+        day, clock, values = np.delete(day, same), np.delete(clock, same), np.delete(values, same)
 
-        daily, partial = np.full(length, np.nan), day[:0]
-        if self.sub_daily and len(day):
+        daily = np.full(len(span), np.nan)
+        if len(day):
             starts = np.flatnonzero(np.diff(day, prepend=-1))
             counts = np.diff(starts, append=len(day))
-            daily[day[starts]] = _aggregate(name, values, starts, counts)
-            partial = day[starts][counts < np.sort(counts)[len(counts) // 2]]
-        else:
-            daily[day] = values
+            # A reading at 24:00 closes its day.
+            daily[day[starts]] = self._of_day(
+                name, values, day * DAY + clock - (clock >= DAY), starts, counts
+            )
+            if self.sub_daily:
+                remarks[f"{name} from a partial day"] = day[starts][
+                    counts < np.sort(counts)[len(counts) // 2]
+                ]
         daily[list(faults)] = np.nan
-        return Days(daily, faults, row_of_day, partial, dropped)
+        return Days(
+            daily,
+            faults,
+            lambda at: self.place_of(row_of_day[at], name) if row_of_day[at] >= 0 else None,
+            remarks,
+        )
+
+    def _of_day(
+        self, name: str, values: Floats, moments: Indices, starts: Indices, counts: Indices
+    ) -> Floats:
+        variable = self.variables[name]
+        if self.is_converted_radiation(name):
+            return daily_radiation(variable, np.add.reduceat(values, starts), counts, usual_step(moments))
+        if not self.sub_daily and variable.kind == "amount":
+            return values[starts]
+        if name in ("tmin", "tmax"):
+            return (np.minimum if name == "tmin" else np.maximum).reduceat(values, starts)
+        if name in ("rain", "unconverted_rain"):
+            return rounded(np.add.reduceat(amounts(variable, values, moments), starts))
+        return rounded(np.add.reduceat(values, starts) / counts)
 
     def _disagreement(self, name: str, one: int, other: int) -> str:
         values = self.numbers(name).values
         return (
             f"{name} is {values[other]:g}, but {self.place_of(one, name).spot} has {values[one]:g} for the "
             f"same {'time' if self.sub_daily else 'day'}. Delete one row, or if they are different sites, "
-            "name their column: --set site_column=NAME."
+            f"name their column: {self.options.remedy(site_column='NAME')}."
         )
 
+    def _impossible(self, name: str, row: int) -> str:
+        value = self.numbers(name).values[row]
+        gaps = "--set impossible_values=gap" + " --set missing_rain=zero" * (name == "rain")
+        unit = self.options.remedy(**{f"{quantity_of(name)}_unit": "..."})
+        trace = self._if_trace(name, row) if value < 0 else ""
+        return (
+            f"{name} of {value:g} {own_unit(name)} is impossible.{trace} "
+            f"Correct it, take such values as gaps ({gaps}), or state the column's unit: {unit}"
+        )
 
-def _impossible(name: str, value: float) -> str:
-    unit, setting = ("mm", "rain_unit") if name == "rain" else ("°C", "temperature_unit")
-    return (
-        f"{name} of {value:g} {unit} is impossible. Correct it, take such values as gaps "
-        "(--set impossible_values=gap), "
-        f"or state the column's unit: --set {setting}=..."
-    )
-
-
-def _aggregate(name: str, values: Floats, starts: Indices, counts: Indices) -> Floats:
-    if name in ("tmin", "tmax"):
-        return (np.minimum if name == "tmin" else np.maximum).reduceat(values, starts)
-    totals = np.add.reduceat(values, starts)
-    return rounded(totals if name in ("rain", "unconverted_rain") else totals / counts)
+    def _if_trace(self, name: str, row: int) -> str:
+        remedy = self.options.remedy(trace_code=self.shown(row, name).strip('"'))
+        return f" If it marks a trace or a dry day, use {remedy}." if name == "rain" else ""

@@ -1,20 +1,41 @@
-"""Temperatures into °C and rain into mm, and what values are believable."""
+"""Temperatures into °C, rain into mm and radiation into MJ/m², and what values are believable."""
 
+import re
 from typing import NamedTuple
 
 import numpy as np
 
+from delaysim.tables.cells import fold
+from delaysim.tables.header_words import period_in
 from delaysim.tables.numbers import Floats
 
 TEMPERATURES = ("temperature", "tmin", "tmax")
 WEATHER_COLUMNS = (*TEMPERATURES, "rain")
+MEASURED = (*WEATHER_COLUMNS, "radiation")
 UNKNOWN = "unknown"
+HOUR, DAY = 3600, 86_400
+_MEGAJOULES = {
+    "j": 1e-6,
+    "kj": 1e-3,
+    "mj": 1.0,
+    "w": 1e-6,
+    "kw": 1e-3,
+    "wh": 3.6e-3,
+    "kwh": 3.6,
+    "cal": 4.184e-6,
+}
+# In a folded header, where a minus sign has become a space.
+RADIATION_UNIT = re.compile(
+    r"\b(?:(?P<energy>[km]?j|k?w(?: ?hr?)?|cal|joules?|watts?)[ ./*·]{0,3}"
+    r"(?:(?P<area>c?m)(?:[\^ ]{0,2}2|\*m)|(?P<hourly>hr)\b)|ly\b|langleys?\b)"
+)
 _OFFSET_AND_SCALE = {
     "F": (32.0, 5 / 9),
     "K": (273.15, 1.0),
     "tenths": (0.0, 0.1),
     "cm": (0.0, 10.0),
     "inch": (0.0, 25.4),
+    "m": (0.0, 1000.0),
 }
 
 
@@ -31,8 +52,34 @@ BOUNDS = {
     "tmin": Bounds(-90, -55, 36, 60),
     "tmax": Bounds(-90, -50, 48, 60),
     "rain": Bounds(0, 0, 300, 2000),
+    "radiation": Bounds(-np.inf, 0, 45, np.inf),
 }
 UNBOUNDED = Bounds(-np.inf, -np.inf, np.inf, np.inf)
+
+
+def own_unit(name: str) -> str:
+    return {"rain": "mm", "radiation": "MJ/m²"}.get(name, "°C")
+
+
+def radiation_unit(text: str) -> tuple[float, int | None] | None:
+    """The MJ/m² in one unit of a header, and the seconds that it is per if it is a rate."""
+    if not (unit := RADIATION_UNIT.search(fold(text))):
+        return None
+    energy = re.sub("oules?|atts?| |r$", "", unit["energy"] or "cal")
+    if unit["hourly"]:  # NASA POWER writes MJ/hr, and means a square metre
+        return (_MEGAJOULES[energy], HOUR) if energy == "mj" else None
+    return _MEGAJOULES[energy] * (1 if unit["area"] == "m" else 1e4), 1 if energy[-1] == "w" else period_in(
+        text
+    )
+
+
+def fits(unit: str, values: Floats) -> bool:
+    """Whether the values can be in a unit that they are only said, or known by habit, to be in."""
+    known = np.abs(values[np.nan_to_num(values) != 0])
+    if unit == "tenths":
+        fractions = int(np.count_nonzero(known % 1))
+        return fractions < 3 and fractions <= len(known) / 2
+    return not len(known) or bool({"K": np.median(known) > 150, "m": known.max() < 0.5}.get(unit, True))
 
 
 def quantity_of(name: str) -> str:
@@ -42,7 +89,7 @@ def quantity_of(name: str) -> str:
 def unit_name(unit: str, name: str) -> str:
     if unit == "tenths":
         return "tenths of a mm" if name == "rain" else "tenths of °C"
-    return {"C": "°C", "F": "°F", "inch": "inches", UNKNOWN: "an unknown unit"}.get(unit, unit)
+    return {"C": "°C", "F": "°F", "inch": "inches", "m": "metres", UNKNOWN: "an unknown unit"}.get(unit, unit)
 
 
 def rounded(values: Floats) -> Floats:

@@ -1,0 +1,72 @@
+"""Questions about values that look to be in another unit than the one they were read in."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from delaysim.data.weather.merging import Part, SiteDays
+from delaysim.data.weather.rain import unbelievable_yearly, yearly_question
+from delaysim.data.weather.rows import Readings
+from delaysim.data.weather.units import BOUNDS, TEMPERATURES, likely_unit, unit_name
+from delaysim.errors import InputError, fault
+
+Check = Callable[[int, int], None]  # of a run's first and last day
+
+
+def unit_checks(source: SiteDays, name: str) -> list[Check]:
+    """Each file is judged on its own, since each has its own units."""
+    names = TEMPERATURES if name == "temperature" and len(source.parts) > 1 else [name]
+    found = [(part, each) for part in source.parts for each in names if each in part.readings.variables]
+    checks = [_of_temperature(part, each) for part, each in found if each in TEMPERATURES]
+    checks += [_of_rain(part, source.span) for part, each in found if each == "rain"]
+    return list(filter(None, checks))
+
+
+def _of_temperature(part: Part, name: str) -> Check | None:
+    """Judges the whole record as well as the period: a winter in °F passes for a summer in °C."""
+    readings, variable = part.readings, part.readings.variables[name]
+    values = readings.numbers(name).values[part.rows]
+    ordinary = not ((values > BOUNDS[name].rarely_above) | (values < BOUNDS[name].rarely_below)).any()
+    apparent, is_celsius = readings.apparent_unit(name), variable.unit == "C"
+    if (ordinary and not apparent) or variable.is_set or variable.unit not in (None, "C"):
+        return None
+    days = readings.dated.days[part.rows]
+    overall = apparent or likely_unit(values, name, is_celsius)
+
+    def check(first: int, last: int) -> None:
+        if likely := overall or likely_unit(values[(days >= first) & (days <= last)], name, is_celsius):
+            raise _wrong_unit(readings, name, likely)
+
+    return check
+
+
+def _wrong_unit(readings: Readings, name: str, likely: str) -> InputError:
+    row = int(np.nanargmax(np.abs(readings.numbers(name).values)))
+    # Minima in tenths pass for °F, but not along with their maxima.
+    together = np.concatenate(
+        [readings.numbers(each).values for each in TEMPERATURES if each in readings.variables]
+    )
+    likely = "tenths" if likely_unit(together, "tmax", labelled_celsius=False) == "tenths" else likely
+    settings = {"temperature_unit": likely}
+    if "rain" in readings.variables and readings.variables["rain"].unit is None:
+        is_tiny = 0 < np.fmax.reduce(readings.numbers("rain").values) < 0.2
+        settings["rain_unit"] = {"F": "inch", "K": "m" if is_tiny else "mm"}.get(likely, likely)
+    return fault(
+        readings.place_of(row, name),
+        f"{name} reaches {readings.shown(row, name)}: the values look like {unit_name(likely, name)}, "
+        f"not °C. If so, use {readings.options.remedy(**settings)}"
+        + (" (check that unit of the rain)" if "rain_unit" in settings else "")
+        + ". The units are C, F, K and tenths.",
+    )
+
+
+def _of_rain(part: Part, span: range) -> Check | None:
+    readings, variable = part.readings, part.readings.variables["rain"]
+    daily = readings.days(part.rows, "rain", span).values
+    daily = daily[~np.isnan(daily)]
+    (yearly,) = unbelievable_yearly(variable, daily, np.array([0])) if len(daily) else [0]
+
+    def check(first: int, last: int) -> None:
+        raise yearly_question(readings.dated.table, variable, yearly, readings.options)
+
+    return check if yearly else None
