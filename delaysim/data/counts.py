@@ -1,80 +1,215 @@
-"""Observations from the field."""
+"""Observations from the field: counts, and the dates of events."""
 
 import re
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 
 import numpy as np
 import polars as pl
 
+from delaysim.data.count_columns import CountColumns, Observable, count_columns
+from delaysim.data.count_dates import SETTING, dated_counts, row_per_visit
+from delaysim.data.count_readings import SECONDS, added_by_day
+from delaysim.data.count_species import of_one_species
+from delaysim.data.count_words import NOT_READ, role_of
 from delaysim.data.plain_table import keyed, only_table, places
 from delaysim.data.weather.columns import best_columns
-from delaysim.data.weather.headers import meaning_of
-from delaysim.errors import Problems
+from delaysim.data.weather.headers import Meaning, meaning_of
+from delaysim.errors import Problems, fault
 from delaysim.files.grid import Grid
 from delaysim.tables.cells import fold
-from delaysim.tables.date_columns import find_dates, no_dates
-from delaysim.tables.dates import read_dates
-from delaysim.tables.numbers import holds_values, is_numeric, read_texts, strict_numbers
+from delaysim.tables.date_columns import no_dates
+from delaysim.tables.numbers import holds_values, is_missing, is_numeric, read_texts, strict_numbers
 from delaysim.tables.options import ReadOptions
-from delaysim.tables.table import raise_some
+from delaysim.tables.table import Table, listed, raise_some
 
-_TRAP = re.compile(r"(trap|piege|trappola|falle)( ?(id|no|number|name))?")
-_COUNT = re.compile(r"counts?|catch(es)?|caught|captures?")
-_FREE_TEXT = re.compile(r"sources?|references?|fonte|quelle")
+_SHEET_NAMES = ("observations", "osservazioni", "beobachtungen")
 
 
-def read_observations(source: Path | Grid, options: ReadOptions) -> pl.DataFrame:
-    """`date` or `day`, `site` and `trap` if present, the other columns under their own headers, `place`."""
-    table = only_table(
-        source, options, _observation_meaning, ("observations", "osservazioni", "beobachtungen")
+@dataclass(frozen=True)
+class _AlsoAsking(ReadOptions):
+    """Plain counts will need `observes`, so whatever is asked before that asks for it too."""
+
+    example: str = ""
+
+    def remedy(self, **settings: str) -> str:
+        return super().remedy(**settings | {"observes": self.example})
+
+
+def read_observations(
+    source: Path | Grid,
+    options: ReadOptions,
+    observable: Callable[[], Observable] = Observable,
+    are_catches: bool = True,
+    notes: list[str] | None = None,
+) -> pl.DataFrame:
+    """`date` or `day`; any of `site`, `trap` and `event`; counts under the model's names; texts; `place`."""
+    notes = [] if notes is None else notes
+    table = only_table(source, options, _recognise, _SHEET_NAMES, header_optional=isinstance(source, Path))
+    model = observable() if len(table) else Observable()
+    table = row_per_visit(table)
+    found = _roles(table, model, options)
+    if "count" in found and not options.observes and not any(map(model.column_headed, table.labels)):
+        options = _AlsoAsking(**asdict(options), example=model.example)
+    table = of_one_species(table, found, options, notes)
+    table, frame, used = _timed(table, found, model, options, notes)
+
+    numeric = [
+        at
+        for at in range(len(table.labels))
+        if at
+        not in used | {found.get(role) for role in ("site", "trap", "species", "event", "note", "source")}
+        and (is_numeric(table, at) or role_of(table.labels[at]) == "count")
+    ]
+    filled = [at for at in numeric if holds_values(table, at)]
+    event = _event_column(table, found, filled, model, options)
+    counts = count_columns(table, [at for at in filled if at != event], event is not None, model, options)
+    if not counts.named and not counts.plain and event is None:  # the model will say what it makes of them
+        counts = CountColumns({at: table.labels[at] for at in filled if table.labels[at]})
+    counts = replace(
+        counts,
+        named={at: table.labels[at] for at in numeric if at not in filled and table.labels[at]}
+        | {**counts.named},
     )
-    found = {name: columns[0] for name, columns in best_columns(list(map(meaning_of, table.labels))).items()}
-    # The column settings are the weather's, so they count here only where they fit.
-    stated = table.headed(options.date_column) if options.date_column else None
-    if dates := find_dates(table, found, () if stated is None else [stated]):
-        dated = read_dates(table, dates, options)
-        table, used = dated.table, {*dates.parts, *dates.clock, found.get("day")}
-        series = [pl.Series("date", dated.days.astype(np.int32)).cast(pl.Date)]
-    elif "day" in found:
-        table, days = keyed(table, found["day"], options, "day")
-        raise_some(
-            f"{table.place_of(row, found['day'])}: day {days[row]:g} is not a day number. Use a whole number."
-            for row in np.flatnonzero((days % 1 != 0) | (np.abs(days) > 1e9)).tolist()
-        )
-        used, series = {found["day"]}, [pl.Series("day", days.astype(np.int64))]
-    else:
-        raise no_dates(table, options)
 
-    site = table.headed(options.site_column) if options.site_column else None
-    trap = next((c for c, label in enumerate(table.labels) if _TRAP.fullmatch(fold(label))), None)
-    site = found.get("site", found.get("site code")) if site is None else site
-    for name, column in (("site", site), ("trap", trap)):
-        if column is not None:
+    for name, column in (("site", found.get("site")), ("trap", found.get("trap")), ("event", event)):
+        if column is not None and column not in counts.plain:
             used.add(column)
             if not len(table) or holds_values(table, column):
-                series.append(read_texts(table, column).alias(name))
-    problems = Problems()
-    for column, label in enumerate(table.labels):
-        if column in used or not label:
-            continue
-        if label == "place" or label in [other.name for other in series]:
-            problems.add(table.place, f'the column name "{label}" is taken. Rename that column.')
-        elif (
-            column == found.get("note") or _FREE_TEXT.fullmatch(fold(label)) or not is_numeric(table, column)
-        ):
-            series.append(read_texts(table, column).alias(label))
-        else:
-            if options.observes and options.observes not in table.labels and _COUNT.fullmatch(fold(label)):
-                label = options.observes
-            with problems.gathered():
-                series.append(
-                    pl.Series(label, strict_numbers(table, column, options.decimal_mark), nan_to_null=True)
+                frame = frame.with_columns(
+                    (_events if name == "event" else read_texts)(table, column).alias(name)
                 )
+    rest = [at for at in range(len(table.labels)) if at not in used or at in counts.plain]
+    unread = [at for at in filled if at not in (*counts.named, *counts.plain, event)]
+    frame = _with_columns(frame, table, rest, counts, unread, options)
+    if counts.plain:
+        titles = ", ".join(map(table.title, counts.plain[:10])) + ", ..." * (len(counts.plain) > 10)
+        where = "" if table.locate else f" in {titles}"  # a rearranged table's headers are not the user's
+        notes.append(f"{table.place}: the counts{where} are taken to be of {counts.observed}.")
+    if ignored := listed(table.labels[at] for at in unread if not table.labels[at].endswith(NOT_READ)):
+        notes.append(f"{table.place}: not taken as counts: {ignored}. To change that, set count_columns.")
+    if SECONDS in frame:
+        frame = (added_by_day(frame, table, notes) if are_catches else frame).drop(SECONDS)
+    return frame
+
+
+def _recognise(label: str) -> str | None:
+    role = role_of(label)
+    if role in (None, "doubtful", "aside", "total", "source", "one trap"):
+        return label if re.fullmatch(r"[^\W\d]\w*\.[^\W\d]\w*", label) else None
+    return role
+
+
+def _roles(table: Table, model: Observable, options: ReadOptions) -> dict[str, int]:
+    """The column of each role. A model may well have a column of its own called "pest"."""
+    meanings = []
+    for at, label in enumerate(table.labels):
+        is_own = label in (model.columns or ()) and label != "trap" and is_numeric(table, at)
+        role = None if is_own else role_of(label)
+        meaning = meaning_of(label)
+        is_shared = meaning and (is_own or meaning.name == role)
+        meaning = meaning if is_shared else Meaning(role, fold(label) != role) if role else None
+        meanings.append(meaning and meaning._replace(rank=meaning.rank + 10 * (not holds_values(table, at))))
+    found = {name: columns[0] for name, columns in best_columns(meanings).items()}
+    # That setting is the weather's, so it counts here only where it fits.
+    site = table.headed(options.site_column) if options.site_column else None
+    site = found.get("site", found.get("site code")) if site is None else site
+    return found | ({} if site is None else {"site": site})
+
+
+def _timed(
+    table: Table, found: Mapping[str, int], model: Observable, options: ReadOptions, notes: list[str]
+) -> tuple[Table, pl.DataFrame, set[int]]:
+    """The rows that have a date or a day, those dates or days, and the columns that gave them."""
+    if timing := dated_counts(table, found, options, model.is_dated, notes):
+        dated, used = timing
+        series = [pl.Series("date", dated.days.astype(np.int32)).cast(pl.Date)]
+        series += [pl.Series(SECONDS, dated.seconds)] if dated.seconds is not None else []
+        return dated.table, pl.DataFrame(series), used
+    if "day" not in found:
+        raise no_dates(table, options, SETTING)
+    table, days = keyed(table, found["day"], options, "day")
+    raise_some(
+        f"{table.place_of(row, found['day'])}: day {days[row]:g} is not a day number. Use a whole number."
+        for row in np.flatnonzero((days % 1 != 0) | (np.abs(days) > 1e9)).tolist()
+    )
+    return table, pl.DataFrame({"day": days.astype(np.int64)}), {found["day"]}
+
+
+def _event_column(
+    table: Table, found: Mapping[str, int], numeric: Sequence[int], model: Observable, options: ReadOptions
+) -> int | None:
+    """Beside counts, a column such as "BBCH" is only a remark on the crop."""
+    column = found.get("event", None if numeric else found.get("stage"))
+    if column is None:
+        return None
+    labels = [table.labels[at] for at in numeric]
+    is_ours = fold(table.labels[column]) == "event"
+    if any(map(model.column_headed, labels)):
+        return column if is_ours or model.columns is None else None
+    has_counts = options.count_columns or any(role_of(label) in ("count", "one trap") for label in labels)
+    is_event = _events(table, column).is_not_null().to_numpy()
+    if not numeric or (is_event.mean() > 0.5 and not has_counts):
+        return column
+    # Events have rows of their own. "Lure changed", beside that day's count, is none.
+    events = table.take(np.flatnonzero(is_event))
+    return column if is_ours and not any(holds_values(events, at) for at in numeric) else None
+
+
+def _events(table: Table, column: int) -> pl.Series:
+    return pl.Series(
+        [None if is_missing(text) else text for text in read_texts(table, column)], dtype=pl.String
+    )
+
+
+def _with_columns(
+    frame: pl.DataFrame,
+    table: Table,
+    columns: Sequence[int],
+    counts: CountColumns,
+    unread: Sequence[int],
+    options: ReadOptions,
+) -> pl.DataFrame:
+    """Numbers that are not counts are kept as text, under a header that keeps them out of a later run."""
+    problems, plain = Problems(), {}
+    series: dict[str, pl.Series] = {}
+    for at in columns:
+        label = table.labels[at]
+        is_set_aside = at in unread or fold(label) == "event"
+        name = counts.named.get(at, label.removesuffix(NOT_READ) + NOT_READ if is_set_aside else label)
+        with problems.gathered():
+            if at in counts.plain:
+                plain[at] = pl.Series(
+                    counts.observed, strict_numbers(table, at, options.decimal_mark), nan_to_null=True
+                )
+            elif not label or (name == counts.observed and not holds_values(table, at)):
+                continue
+            elif name in (*frame.columns, *series, "place", counts.observed):
+                if at in counts.named or name in ("place", counts.observed):
+                    problems.add(table.place, f'the column name "{label}" is taken. Rename that column.')
+            elif at in counts.named:
+                series[name] = pl.Series(strict_numbers(table, at, options.decimal_mark), nan_to_null=True)
+            else:
+                series[name] = read_texts(table, at)
     problems.raise_any()
-    return pl.DataFrame([*series, places(table)])
-
-
-def _observation_meaning(label: str) -> str | None:
-    if meaning := meaning_of(label):
-        return meaning.name
-    return label if _TRAP.fullmatch(fold(label)) or re.fullmatch(r"[^\W\d]\w*\.[^\W\d]\w*", label) else None
+    rest = [*(column.alias(name) for name, column in series.items()), places(table)]
+    if len(plain) < 2:
+        return frame.with_columns(*plain.values(), *rest)
+    if counts.named and any(holds_values(table, at) for at in counts.named):
+        raise fault(
+            table.place, "count_columns names a column per trap and one of the model's. Give one kind."
+        )
+    traps = []
+    for at, column in plain.items():
+        name = (
+            table.labels[at]
+            if table.headed(table.labels[at]) == at and table.labels[at]
+            else f"column {at + 1}"
+        )
+        trap = pl.concat_str(
+            [*([pl.col("trap")] if "trap" in frame else []), pl.lit(name)], separator=" ", ignore_nulls=True
+        )
+        # Most blanks are times when that trap was not out.
+        traps.append(frame.with_columns(trap.alias("trap"), column, *rest).drop_nulls(counts.observed))
+    return pl.concat(traps)

@@ -1,22 +1,34 @@
 """The tables that may come from files of their own: weather, observations, and a model's own."""
 
+import re
+from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import replace
 from datetime import date
+from functools import partial
 from pathlib import Path
 
 import polars as pl
 
+from delaysim.data.count_columns import Observable
+from delaysim.data.count_words import NOT_READ, role_of
 from delaysim.data.counts import read_observations
 from delaysim.data.weather.reader import Weather, read_weather
-from delaysim.errors import Place, fault
+from delaysim.data.weather.units import MEASURED, TEMPERATURES
+from delaysim.errors import InputError, Place, fault
 from delaysim.files.grid import Grid
 from delaysim.inputs.answers import Answers, Entry, Row
 from delaysim.inputs.common import OBSERVATIONS, WEATHER
-from delaysim.inputs.reading_settings import read_options
+from delaysim.inputs.reading_settings import COUNT_READING, read_options
 from delaysim.inputs.schema import Sheet
-from delaysim.models.registry import KINDS
+from delaysim.modelling.builder import Builder, Period
+from delaysim.models.registry import KINDS, declare, undated_period
 from delaysim.project.request import PathLike, Request
 from delaysim.workbook.reader import Contents
+
+_FROM_WEATHER = "weather file:"
+_NOT_THE_USERS = ("example:", _FROM_WEATHER)  # how the source of such a latitude begins
+_SAME_LATITUDE = 0.1
 
 
 def with_own_files(request: Request, answers: Answers) -> Answers:
@@ -34,12 +46,39 @@ def with_own_files(request: Request, answers: Answers) -> Answers:
     return answers
 
 
-def with_observations(request: Request, contents: Contents, answers: Answers) -> Answers:
+def with_observations(
+    request: Request, contents: Contents, answers: Answers, weather: Weather | None = None
+) -> Answers:
     source = Path(request.observations) if request.observations else contents.observations
     if not source:
         return answers
-    frame = read_observations(source, read_options(answers.settings))
-    return _with_frame(answers, OBSERVATIONS, frame).checked(since=answers)
+    notes, settings = list(answers.notes), answers.settings
+    observable = partial(_observable, answers, weather, _has_weather(request, contents, answers))
+    frame = read_observations(source, read_options(settings), observable, settings["match"] == "catch", notes)
+    read = _with_frame(replace(answers, notes=tuple(notes)), OBSERVATIONS, frame)
+    if frame.height:  # the sheet is now in our own layout, so the settings for reading it go
+        spent = {each.name for each in COUNT_READING}
+        kept = {name: entry for name, entry in settings.entries.items() if name not in spent}
+        read = read.with_rows(answers.form.settings, [replace(settings, entries=kept)])
+    return read.checked(since=answers)
+
+
+def _observable(answers: Answers, weather: Weather | None, is_dated: bool) -> Observable:
+    # Formulas may read further columns of the weather.
+    columns = [*MEASURED, *(weather.columns if weather else ())] if is_dated else None
+    if not (model := _declared(answers, columns)):
+        return Observable(is_dated=is_dated)  # its faults are told when it is declared for the run
+    names = [name for name in {**model.columns, **model.on_demand} if name not in (columns or ())]
+    measured = [measure.rpartition(".")[0] for measure in model.default_measures]
+    return Observable(names, next((name for name in measured if name in names), names[-1]), is_dated)
+
+
+def _declared(answers: Answers, weather_columns: Sequence[str] | None) -> Builder | None:
+    with suppress(InputError):
+        if weather_columns is None:
+            return declare(answers, undated_period(answers))
+        return declare(answers, Period(365, date(2001, 1, 1), tuple(weather_columns)))
+    return None
 
 
 def _with_frame(answers: Answers, sheet: Sheet, frame: pl.DataFrame) -> Answers:
@@ -55,7 +94,10 @@ def _with_frame(answers: Answers, sheet: Sheet, frame: pl.DataFrame) -> Answers:
             )
         )
     texts = [name for name, kind in frame.schema.items() if kind == pl.String and frame[name].n_unique() > 1]
-    unread = [name for name in texts if not sheet.field(name) and name not in ("place", "note", "source")]
+    unread = [name for name in texts if not sheet.field(name) and name != "place"]
+    unread = [
+        name for name in unread if not name.endswith(NOT_READ) and role_of(name) not in ("note", "source")
+    ]
     groups = " or ".join(each.name for each in sheet.fields if each.optional and each.kind == "text")
     notes = [
         f'{sheet.title}: the column "{name}" is not read. If it tells rows apart, head it {groups}.'
@@ -66,20 +108,71 @@ def _with_frame(answers: Answers, sheet: Sheet, frame: pl.DataFrame) -> Answers:
 
 
 def weather_of(request: Request, contents: Contents, answers: Answers) -> Weather | None:
-    need, given = answers.form.weather, next(reversed(request.weather_sources), None)
-    if need == "none":
-        if given is not None:
-            raise fault(Place("--weather"), f"the model {answers.form.name} uses no weather. Leave it out.")
+    need = answers.form.weather
+    if need == "none" and request.weather_sources:
+        raise fault(Place("--weather"), f"the model {answers.form.name} uses no weather. Leave it out.")
+    if not _has_weather(request, contents, answers):
+        if need == "needed":
+            raise fault(
+                Place(answers.file, WEATHER),
+                "there is no weather. Fill in this sheet, or give a file: --weather FILE.",
+            )
         return None
-    source: Path | pl.DataFrame | Grid | None = Path(given) if isinstance(given, PathLike) else given
-    if source is None and contents.weather and _has_data(contents.weather):
-        source = contents.weather
-    if source is None and need == "needed":
-        raise fault(
-            Place(answers.file, WEATHER),
-            "there is no weather. Fill in this sheet, or give a file: --weather FILE.",
+    given = [Path(each) if isinstance(each, PathLike) else each for each in request.weather_sources]
+    formulas = (row[each.name] for row, each in answers.cells() if each.kind == "formula")
+    words = {word for text in formulas if isinstance(text, str) for word in re.findall(r"\w+", text)}
+    return read_weather(given or contents.weather or [], read_options(answers.settings), words)
+
+
+def with_weather_settings(request: Request, answers: Answers, weather: Weather | None) -> Answers:
+    """Where the weather comes from, and its latitude if the user has given none."""
+    if weather is None:
+        return answers
+    _refuse_without_temperature(answers, weather)
+    if request.weather_sources:
+        answers = answers.changed({"weather_source": Entry(weather.place.source, weather.place)})
+    settings, stated = answers.settings, []
+    with suppress(InputError):  # a wrong site is refused later
+        stated = sorted(weather.latitudes(settings["site"]))
+    if not stated:
+        return answers
+    given = settings["latitude"]
+    is_open = given is None or (
+        bool(request.weather_sources) and settings.entries["latitude"].source.startswith(_NOT_THE_USERS)
+    )
+    if stated[-1] - stated[0] > _SAME_LATITUDE:
+        note = (
+            f"Warning: the sites of {weather.place} lie from latitude {stated[0]:g}° to {stated[-1]:g}°, "
+            + (
+                "so none is taken. Run one site, or set latitude."
+                if given is None
+                else f"but {given:g}° serves for all."
+            )
         )
-    return None if source is None else read_weather(source, read_options(answers.settings))
+    elif is_open:
+        latitude = stated[len(stated) // 2]
+        note = f"The latitude of {latitude:g}° is taken from {weather.place}."
+        entry = Entry(latitude, weather.place, f"{_FROM_WEATHER} {weather.place.source}")
+        answers = answers.changed({"latitude": entry})
+    elif abs(given - stated[0]) > 1:
+        note = f"Warning: the setting latitude is {given:g}°, but {weather.place} states {stated[0]:g}°."
+    else:
+        return answers
+    return replace(answers, notes=(*answers.notes, note))
+
+
+def _refuse_without_temperature(answers: Answers, weather: Weather) -> None:
+    """The model would say so too, but could not point into the file."""
+    columns = weather.columns
+    lacks = "temperature" not in columns and not {"tmin", "tmax"} <= {*columns}
+    all_else = [*columns, *(name for name in MEASURED if name not in TEMPERATURES)]
+    if lacks and not _declared(answers, all_else) and _declared(answers, [*all_else, *TEMPERATURES]):
+        raise weather.lack_of_temperature()
+
+
+def _has_weather(request: Request, contents: Contents, answers: Answers) -> bool:
+    in_sheet = contents.weather is not None and _has_data(contents.weather)
+    return answers.form.weather != "none" and (bool(request.weather_sources) or in_sheet)
 
 
 def _has_data(grid: Grid) -> bool:

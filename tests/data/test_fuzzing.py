@@ -11,6 +11,7 @@ import polars as pl
 import pytest
 
 from data.weather.test_forms import FORMS
+from data.weather.test_services import LAYOUTS
 from data.weather.test_site_record import STATIONS
 from delaysim.data.counts import read_observations
 from delaysim.data.rearing import read_lab
@@ -20,13 +21,15 @@ from delaysim.errors import InputError
 from delaysim.files.grid import Grid, Unreadable
 from delaysim.tables.cells import to_date, to_number
 from delaysim.tables.options import ReadOptions
-from small_files import CLEAN_ROWS, CLEAN_TEXT, ods_row, write, write_ods, write_xls, write_xlsx
+from small_files import CASES, CLEAN_ROWS, CLEAN_TEXT, ods_row, write, write_ods, write_xls, write_xlsx
 
 pytestmark = pytest.mark.filterwarnings("error")
 
 ROUNDS = 100
 TEXTS = [
     *FORMS.values(),
+    *LAYOUTS.values(),
+    *(path.read_text("cp1252")[:900] for path in sorted(CASES.glob("*/*"))),
     STATIONS,
     "date,time,temp,rain\n2024-01-01,06:00,1,0\n2024-01-01,18:00,3,1\n2024-01-02,06:00,2,0\n",
     "stage,temperature,days,survival\negg,15,12,0.8\negg,20,8,0.9\n",
@@ -42,6 +45,7 @@ CELLS = [
     *(Unreadable("=A1", None), Unreadable(None, "#REF!"), *PIECES),
 ]
 SETTINGS = [{}, {}, {"temperature_unit": "F"}, {"long_gaps": "interpolate", "missing_rain": "zero"}]
+SETTINGS += [{"observes": "voles", "count_year": 2003, "temperature_column": "3", "impossible_values": "gap"}]
 
 
 def read_every_way(source, rng):
@@ -50,7 +54,8 @@ def read_every_way(source, rng):
         with suppress(InputError):
             reader(source, options)
     with suppress(InputError):
-        weather = read_weather(source, options)
+        weather = read_weather(rng.choice([source, source, [source, source]]), options)
+        weather.latitudes(None)
         needed = [name for name in weather.columns if rng.random() < 0.7]
         weather.describe(needed)
         for record in weather.records(needed):

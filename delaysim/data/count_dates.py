@@ -1,0 +1,196 @@
+"""When each count was made: by a date, a week or a day, down a column or along the header."""
+
+import re
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from dataclasses import replace
+from datetime import date
+
+import numpy as np
+
+from delaysim.data.count_words import role_of, week_in
+from delaysim.errors import fault
+from delaysim.files.grid import Cell, Unreadable
+from delaysim.tables.cells import is_written_date, quoted, to_stamp, to_text, with_year
+from delaysim.tables.date_columns import DateColumns, date_field, find_dates, holds_dates
+from delaysim.tables.dates import Dated, date_of, day_number, read_dates
+from delaysim.tables.numbers import is_missing
+from delaysim.tables.options import CHOICES, ReadOptions
+from delaysim.tables.reshaping import lengthened
+from delaysim.tables.table import Table
+
+SETTING = "count_date_column"
+
+
+def row_per_visit(table: Table) -> Table:
+    """From a column per year, week or date."""
+    roles = list(map(role_of, table.labels))
+    has_dates = any(holds_dates(table, column) for column in range(len(roles)))
+    has_days = bool({"day", "day of year", "week", "date", "collected"} & {*roles})
+    labels = dict(enumerate(table.labels))
+    years = {at: label for at, label in labels.items() if re.fullmatch(r"(19|20)\d\d", label)}
+    weeks = {at: label for at, label in labels.items() if week_in(label)}
+    numbers = {at: label for at, label in labels.items() if re.fullmatch("[0-9]{1,2}", label)}
+    dates = {at: label for at, label in labels.items() if is_written_date(label)}
+    if has_dates or (has_days and (not years or "year" in roles)) or not len(table):
+        return table
+    weeks = weeks or ({} if "1" in numbers.values() or "month" in roles else numbers)
+    part, spread = ("year", years) if has_days else ("date", dates) if dates else ("week", weeks)
+    if not spread:
+        return table
+    keep = [at for at, role in enumerate(roles) if at not in spread and role != "total"]
+    table = _without_totals(table)
+    if "trap" not in roles and part != "year":
+        keep.append(len(roles))
+        table = _with_column(table, "trap", [f"row {origin + 1}" for origin in table.origins.tolist()])
+    table = lengthened(table, spread, keep, (part, "count"))
+    # Most blanks in such a sheet are times when a trap was not out.
+    return table.take(np.flatnonzero([not is_missing(cell) for cell in table.cells(len(keep) + 1)]))
+
+
+def _with_column(table: Table, label: str, cells: Sequence[Cell]) -> Table:
+    return replace(table, labels=[*table.labels, label], columns=[*table.columns, cells])
+
+
+def _without_totals(table: Table) -> Table:
+    """Rows of totals go, and rows with no name that follow them."""
+    kept, is_summary = [], False
+    for row in range(len(table)):
+        cells = table.row(row)
+        is_total = any(isinstance(cell, str) and role_of(cell) == "total" for cell in cells)
+        if not (is_summary := is_total or (is_summary and cells[0] is None)):
+            kept.append(row)
+    return table.take(np.array(kept, dtype=np.int64))
+
+
+def dated_counts(
+    table: Table, found: Mapping[str, int], options: ReadOptions, needs_dates: bool, notes: list[str]
+) -> tuple[Dated, set[int]] | None:
+    """The rows with their dates, and the columns that gave them. None if there are no dates."""
+    found = {
+        role: at
+        for role, at in found.items()
+        if role not in ("collected", "set") or holds_dates(table, at, True)
+    }
+    stated = _stated(table, found, options)
+    written = stated[0] if len(stated) == 1 else found.get("date")
+    if written is not None and _lacks_year(table, written):
+        years, cells = _years(table, found, options, "dates"), table.cells(written)
+        whole = [
+            with_year(c, int(y)) if isinstance(c, str) and y else c for c, y in zip(cells, years, strict=True)
+        ]
+        table = replace(table, columns=[whole if at == written else c for at, c in enumerate(table.columns)])
+    if stated and role_of(table.labels[stated[0]]) == "week":
+        return _by_week(table, stated[0], found, options, notes)
+    if columns := find_dates(table, found, stated):
+        if not stated and "date" not in found and len(columns.parts) == 1:
+            _refuse_two_dates(table, found, columns, options)
+        dated = read_dates(table, columns, options)
+        if "set" in found:
+            notes += _on_set_dates(dated, found, columns, options)
+        used = (found[role] for role in ("day", "year", "set", "date") if role in found)
+        return dated, {*columns.parts, *columns.clock, *used}
+    if "week" in found:
+        return _by_week(table, found["week"], found, options, notes)
+    day = found.get("day", found.get("day of year"))
+    if day is None or not needs_dates or not len(table):
+        return None
+    table = _with_column(table, "year", _years(table, {}, options, "days"))
+    last = len(table.labels) - 1
+    parts = (last, found["month"], day) if "month" in found else (last, day)
+    return read_dates(table, DateColumns(parts), options), set(parts)
+
+
+def _stated(table: Table, found: Mapping[str, int], options: ReadOptions) -> Sequence[int]:
+    if options.count_date_column:
+        return table.all_named(options.count_date_column, SETTING)
+    # That setting is the weather's, so it counts here only where it fits.
+    column = table.headed(options.date_column) if options.date_column else None
+    column = found.get("collected") if column is None else column
+    return [] if column is None else [column]
+
+
+def _lacks_year(table: Table, column: int) -> bool:
+    cells = [cell for cell in table.cells(column, 50) if cell is not None]
+    return sum(isinstance(c, str) and not to_stamp(c) and is_written_date(c) for c in cells) > len(cells) / 2
+
+
+def _years(table: Table, found: Mapping[str, int], options: ReadOptions, what: str) -> list[float | None]:
+    if "year" in found:
+        return list(map(date_field, table.cells(found["year"])))
+    if options.count_year is None:
+        raise fault(
+            table.place,
+            f"the {what} have no year. Add a column year, or give it: {options.remedy(count_year='YEAR')}",
+        )
+    return [float(options.count_year)] * len(table)
+
+
+def _by_week(
+    table: Table, column: int, found: Mapping[str, int], options: ReadOptions, notes: list[str]
+) -> tuple[Dated, set[int]]:
+    cells = table.cells(column)
+    weeks = [
+        None if isinstance(c, Unreadable) else week_in(to_text(c)) or week_in(f"w{to_text(c)}") for c in cells
+    ]
+    states_years = all(week[0] for week in weeks if week)
+    years = [None] * len(table) if states_years else _years(table, found, options, "weeks")
+    weekday = CHOICES["count_weekday"].index(options.count_weekday) + 1
+    days: dict[int, int] = {}
+    for row, (week, year) in enumerate(zip(weeks, years, strict=True)):
+        with suppress(ValueError, OverflowError):
+            if week and (year := week[0] or year) and 1800 < year < 2200:
+                days[row] = day_number(date.fromisocalendar(int(year), week[1], weekday))
+    kept = table.without_notes(
+        column,
+        np.isin(np.arange(len(table)), list(days)),
+        lambda row: (
+            f"{quoted(cells[row])} is not a week of a year. Write it as 19, with a year of four digits."
+        ),
+    )
+    notes.append(
+        f"{table.place}: each count is dated on the {options.count_weekday} of its ISO week. "
+        "If the traps were read on another day, set count_weekday."
+    )
+    dated = Dated(table.take(kept), np.array(list(days.values()), dtype=np.int64), None)
+    return dated, {column, found.get("year", column)}
+
+
+def _refuse_two_dates(
+    table: Table, found: Mapping[str, int], columns: DateColumns, options: ReadOptions
+) -> None:
+    """The first of two is often the day on which the trap was set, a week before its catch."""
+    others = (at for at in range(len(table.labels)) if at not in (*columns.clock, found.get("time")))
+    if len(rivals := [at for at in others if holds_dates(table, at)]) > 1:
+        raise fault(
+            table.place,
+            f"several columns hold dates: {', '.join(map(table.title, rivals))}. Name the one on which the "
+            f"catch was counted, such as {options.remedy(**{SETTING: table.reference(rivals[-1])})}",
+        )
+
+
+def _on_set_dates(
+    dated: Dated, found: Mapping[str, int], columns: DateColumns, options: ReadOptions
+) -> list[str]:
+    """A catch is taken to run from the trap's last visit, whatever the day on which it was set."""
+    table, column = dated.table, found["set"]
+    if columns.parts == (column,):
+        return [f"Warning: {table.place}: counts are dated by {table.title(column)}, when the trap was set."]
+    remark = f"{table.place}: counts are dated by {table.title(columns.parts[0])}."
+    order = options.date_order or dated.order or "day-first"
+    field = ("day-first", "month-first", "year-first").index(order) if order.endswith("first") else 0
+    stamps = (to_stamp(cell, table.epoch) for cell in table.cells(column))
+    starts = [stamp and stamp[:3][field] for stamp in stamps]
+    keys = [table.cells(found[role]) for role in ("site", "trap") if role in found]
+    traps: list[tuple[Cell, ...]] = [tuple(cells[row] for cells in keys) for row in range(len(table))]
+    last: dict[tuple[Cell, ...], date] = {}
+    breaks = 0
+    for row in np.argsort(dated.days, kind="stable").tolist():
+        start, before = starts[row], last.get(traps[row])
+        breaks += bool(start and before and start.year == before.year and (start - before).days > 1)
+        last[traps[row]] = date_of(dated.days[row])
+    if breaks:
+        return [
+            f"Warning: {remark} {breaks} of them follow days with no trap out, yet count from the last visit."
+        ]
+    return [remark]

@@ -1,0 +1,61 @@
+"""The rows of one species, from a trap sheet that has several."""
+
+from collections.abc import Mapping
+
+import numpy as np
+import polars as pl
+
+from delaysim.errors import fault, suggestion
+from delaysim.tables.cells import fold
+from delaysim.tables.numbers import read_texts
+from delaysim.tables.options import ReadOptions
+from delaysim.tables.table import Indices, Table, listed
+
+
+def of_one_species(table: Table, found: Mapping[str, int], options: ReadOptions, notes: list[str]) -> Table:
+    """Where no column is headed species, the choice may be in any column of text, such as a cultivar."""
+    # Plain counts of several stages must be told apart just as species must.
+    wanted, column = (
+        options.count_species,
+        found.get("species", found.get("stage") if "count" in found else None),
+    )
+    every = [] if column is None else _names(table, column).drop_nulls().unique(maintain_order=True).to_list()
+    if not wanted or not len(table):
+        if len(set(map(fold, every))) > 1:
+            kinds = "species" if "species" in found else "stages"
+            remedy = options.remedy(count_species=every[0])
+            raise fault(
+                table.place, f"there are {len(every):,} {kinds}: {listed(every)}. Choose one: {remedy}"
+            )
+        return table
+    for at in range(len(table.labels)) if column is None else [column]:
+        names = _names(table, at)
+        if spellings := [name for name in names.drop_nulls().unique() if fold(name) == fold(wanted)]:
+            rows = np.flatnonzero(names.is_in(spellings).fill_null(False).to_numpy())
+            if len(rows) < len(table):
+                notes.append(f"{table.place}: only the {len(rows):,} rows of {wanted} are read.")
+            if unlisted := _visits_without(table, found, rows):
+                notes.append(
+                    f"Warning: {unlisted:,} visit(s) list only other species, and are taken as missed. "
+                    f"If no {wanted} was caught then, add rows with a count of 0."
+                )
+            return table.take(rows)
+    others = f"There are: {listed(every)}." if every else "To choose a column instead, set count_columns."
+    raise fault(table.place, f'no row is of "{wanted}" (count_species).{suggestion(wanted, every)} {others}')
+
+
+def _names(table: Table, column: int) -> pl.Series:
+    """A name is often written once, at the top of its block of rows."""
+    return read_texts(table, column).forward_fill()
+
+
+def _visits_without(table: Table, found: Mapping[str, int], rows: Indices) -> int:
+    """To the traps that do catch this species."""
+    date = found.get("collected", found.get("date"))
+    if date is None:
+        return 0
+    keys = [table.cells(found[role]) for role in ("site", "trap") if role in found]
+    visits = list(zip(table.cells(date), *keys, strict=True))
+    own = {visits[row] for row in rows.tolist()}
+    traps = {visit[1:] for visit in own}
+    return sum(visit[1:] in traps for visit in set(visits) - own)
