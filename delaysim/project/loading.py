@@ -12,7 +12,12 @@ from delaysim.inputs.variations import (
     scenario_named,
 )
 from delaysim.models.registry import FORMS
-from delaysim.project.outside_files import weather_of, with_observations, with_own_files
+from delaysim.project.outside_files import (
+    weather_of,
+    with_observations,
+    with_own_files,
+    with_weather_settings,
+)
 from delaysim.project.preparing import check_temperatures, prepare
 from delaysim.project.request import Project, Request
 from delaysim.workbook.reader import Contents, read_workbook
@@ -71,8 +76,8 @@ def _prepared(
         weather = weather_of(request, contents, answers)
     with of_files.gathered():
         answers = with_observations(request, contents, answers)
-    if request.weather_sources and weather:
-        answers = answers.changed({"weather_source": Entry(weather.place.source, weather.place)})
+    with of_files.gathered():
+        answers = with_weather_settings(request, answers, weather)
     if problems.found and not of_files.found:
         # The user should hear of faults in formulas and weather now, not after mending the first ones.
         with problems.gathered():
