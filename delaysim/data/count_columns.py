@@ -74,6 +74,7 @@ def count_columns(
 def _plain(
     table: Table, columns: Sequence[int], may_lack: bool, model: Observable, options: ReadOptions
 ) -> list[int]:
+    columns = [at for at in columns if table.labels[at] or not any(table.labels)]
     roles = {at: role_of(table.labels[at]) for at in columns}
     counts, traps, totals, unknown, doubtful = (
         [at for at in columns if roles[at] == role]

@@ -50,7 +50,7 @@ _UNITS = {
         "inch": r'\b(?:inch|inches|pouces?|pollici|zoll)\b|\bin(?:/day|/d|/hr?)?(?=\s*(?:[)\].]|$))|"$',
     },
 }
-BRACKETS = re.compile(r"[(\[{]([^)\]}]*)[)\]}]?")
+BRACKETS = re.compile(r"[(\[{（［]([^)\]}）］]*)[)\]}）］]?")
 ANY_UNIT = re.compile(
     "|".join([_TENTHS, *(p for units in _UNITS.values() for p in units.values()), r"/ ?(?:day|d|jour|j)\b"])
 )

@@ -82,7 +82,7 @@ class Table:
     def title(self, column: int) -> str:
         """A column as a message calls it."""
         label = self.labels[column]
-        return f'"{label}"' if label and self.labels.count(label) == 1 else f"column {column + 1}"
+        return quoted(label) if label and self.labels.count(label) == 1 else f"column {column + 1}"
 
     def reference(self, column: int) -> str:
         """What to type in a setting to mean this column."""

@@ -88,7 +88,9 @@ def _column_per_variable(table: Table, service: Service, options: ReadOptions) -
         locate=lambda row, column: table.place_of(row, values if column == len(every) else column),
         origins=np.arange(len(table)),
     )
-    return widened(only_keys, variables.to_list(), len(every), every)
+    spellings: dict[str, str] = {}  # TMAX and Tmax are one variable
+    labels = [name and spellings.setdefault(fold(name).strip("."), name) for name in variables]
+    return widened(only_keys, labels, len(every), every)
 
 
 def _names_variables(table: Table, column: int, says_so: bool) -> bool:

@@ -70,8 +70,8 @@ class _Builder:
 
     def complete(self, name: str, days: Days) -> Floats:
         def explain(day: int) -> str:
-            readings, row, why = days.faults[day]
-            return f"{readings.place_of(row, name)}: {why}"
+            readings, column, row, why = days.faults[day]
+            return f"{readings.place_of(row, column)}: {why}"
 
         bounds = BOUNDS.get(name, UNBOUNDED)
         self._refuse(np.array(sorted(days.faults), dtype=np.int64), explain)

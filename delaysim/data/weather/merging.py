@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
+from numpy.typing import NDArray
 
 from delaysim.data.weather.radiation import completed
 from delaysim.data.weather.rows import Days, Readings
@@ -57,7 +58,7 @@ class SiteDays:
     def days(self, name: str, keep_impossible: bool = False) -> Days:
         parts = self.parts
         if name == "temperature" and len(parts) > 1 and self.has(name):
-            return self._merged([(part, self._temperature(part, keep_impossible)) for part in parts])
+            return self._means(keep_impossible)
         days = self._merged([(part, self._of(part, name, keep_impossible)) for part in parts])
         return self._completed(days) if name == "radiation" and self._judges_radiation else days
 
@@ -66,22 +67,30 @@ class SiteDays:
         having = [part.readings for part in self.parts if "radiation" in part.readings.variables]
         return bool(having) and (len(self.parts) > 1 or having[0].is_converted_radiation("radiation"))
 
-    def _of(self, part: Part, name: str, keep_impossible: bool) -> Days | None:
+    def _of(self, part: Part, name: str, keep_impossible: bool = False) -> Days | None:
         has = name in part.readings.variables
         return part.readings.days(part.rows, name, self.span, keep_impossible) if has else None
 
-    def _temperature(self, part: Part, keep_impossible: bool) -> Days | None:
+    def _means(self, keep_impossible: bool) -> Days:
         """A forecast with only tmin and tmax carries on an archive that has means, as it would run alone."""
-        only_means = (other.has("temperature") and not other.has("tmin") for other in self.parts)
-        low, high = (self._of(part, name, False) for name in ("tmin", "tmax"))
-        if part.has("temperature") or not (low and high):
-            return self._of(part, "temperature", keep_impossible)
-        values = rounded((low.values + high.values) / 2)
-        for other, is_only_means in zip(self.parts, only_means, strict=True):
-            if is_only_means and (means := self._of(other, "temperature", False)):
-                values[~np.isnan(means.values)] = np.nan  # that file was given for its means
-        remark = {"temperature is the mean of tmin and tmax": np.flatnonzero(~np.isnan(values))}
-        return Days(values, {}, low.place_of, remark)
+        measured = [self._of(part, "temperature", keep_impossible) for part in self.parts]
+        is_spoken_for = np.zeros(len(self.span), dtype=np.bool_)
+        for part, days in zip(self.parts, measured, strict=True):
+            if days and not part.has("tmin"):  # that file was given for its means
+                is_spoken_for |= ~np.isnan(days.values)
+        offered = [
+            (
+                part,
+                days
+                if part.has("temperature")
+                else _halfway(self._of(part, "tmin"), self._of(part, "tmax"), is_spoken_for),
+            )
+            for part, days in zip(self.parts, measured, strict=True)
+        ]
+        means = self._merged(offered)
+        # The extremes may also come from a file each.
+        rest = _halfway(self.days("tmin"), self.days("tmax"), ~np.isnan(means.values))
+        return self._merged([(self.parts[0], means), (self.parts[0], rest)])
 
     def _merged(self, offered: Sequence[tuple[Part, Days | None]]) -> Days:
         found = [(part, days) for part, days in offered if days]
@@ -98,8 +107,9 @@ class SiteDays:
             offers = ~np.isnan(days.values)
             offers[list(days.faults)] = True
             for earlier in np.unique(winner[offers & (winner >= 0)]).tolist():
-                text = f"{found[earlier][0].file}{OVERLAP}{part.file}"
-                merged.remarks[text] = np.flatnonzero(offers & (winner == earlier))
+                if found[earlier][0] is not part:
+                    text = f"{found[earlier][0].file}{OVERLAP}{part.file}"
+                    merged.remarks[text] = np.flatnonzero(offers & (winner == earlier))
             is_open = winner < 0
             winner[offers & is_open] = at
             merged.values[winner == at] = days.values[winner == at]
@@ -117,3 +127,12 @@ class SiteDays:
         values = completed(days.values, has_temperature, self.options.max_gap)
         filled = np.flatnonzero(np.isnan(days.values) & ~np.isnan(values))
         return replace(days, values=values, faults={}, remarks={"radiation interpolated": filled})
+
+
+def _halfway(low: Days | None, high: Days | None, excepted: NDArray[np.bool_]) -> Days | None:
+    if not (low and high):
+        return None
+    values = np.where(excepted, np.nan, rounded((low.values + high.values) / 2))
+    faults = {day: fault for day, fault in (low.faults | high.faults).items() if not excepted[day]}
+    remarks = {"temperature is the mean of tmin and tmax": np.flatnonzero(~np.isnan(values))}
+    return Days(values, faults, low.place_of, remarks)

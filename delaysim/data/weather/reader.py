@@ -98,7 +98,9 @@ class Weather:
             if source is None or not source.variables.keys() >= {*needed}:
                 yield from (audited_record(self._site_days(number, needed), needed) for number in numbers)
             else:
-                for readings in source.batches(_with_temperatures(needed)):
+                for readings in source.batches(
+                    _with_temperatures(needed) if "radiation" in needed else needed
+                ):
                     yield from self._records_in(readings, numbers, needed)
 
     def table(self, record: Record, start: date, end: date) -> pl.DataFrame:

@@ -35,8 +35,8 @@ def site_rows(
         if name not in doubtful:
             daily = source.days(name, keep_impossible=True)
             values[name] = daily.values
-            for day, (readings, row, _) in daily.faults.items():
-                notes[day].append(f"{name} left out: {readings.shown(row, name)} in the source")
+            for day, (readings, column, row, _) in daily.faults.items():
+                notes[day].append(f"{name} left out: {readings.shown(row, column)} in the source")
     if run:
         record, start, end = run
         period = slice(day_number(start) - origin, day_number(end) - origin + 1)

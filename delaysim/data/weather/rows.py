@@ -32,6 +32,7 @@ _SUNDAY = 3  # 1970 began on a Thursday
 
 class Fault(NamedTuple):
     readings: "Readings"
+    name: str
     row: int
     why: str
 
@@ -123,7 +124,7 @@ class Readings:
         for at in np.flatnonzero(np.isnan(values)).tolist() if numbers.unreadable else ():
             if why := numbers.unreadable.get(rows[at]):
                 faults[int(day[at])] = Fault(
-                    self, int(rows[at]), f"{name}: {why}{self._if_trace(name, rows[at])}"
+                    self, name, int(rows[at]), f"{name}: {why}{self._if_trace(name, rows[at])}"
                 )
         bounds = BOUNDS.get(name, UNBOUNDED)
         highest = np.inf if self.variables[name].kind == "running-total" else bounds.highest
@@ -133,7 +134,7 @@ class Readings:
             remarks[f"impossible {name} left out"] = np.unique(day[impossible])
         elif not keep_impossible:
             for at in np.flatnonzero(impossible).tolist():
-                faults[int(day[at])] = Fault(self, int(rows[at]), self._impossible(name, rows[at]))
+                faults[int(day[at])] = Fault(self, name, int(rows[at]), self._impossible(name, rows[at]))
 
         known = ~np.isnan(values)
         rows, day, clock, values = rows[known], day[known], clock[known], values[known]
@@ -142,7 +143,7 @@ class Readings:
             clocks_go_back = (day[at] + span.start) % 7 == _SUNDAY and 3600 <= clock[at] <= 3 * 3600
             if not clocks_go_back:
                 faults[int(day[at])] = Fault(
-                    self, int(rows[at]), self._disagreement(name, rows[at - 1], rows[at])
+                    self, name, int(rows[at]), self._disagreement(name, rows[at - 1], rows[at])
                 )
         same = repeated[values[repeated] == values[repeated - 1]]
         day, clock, values = np.delete(day, same), np.delete(clock, same), np.delete(values, same)
@@ -193,12 +194,13 @@ class Readings:
         value = self.numbers(name).values[row]
         gaps = "--set impossible_values=gap" + " --set missing_rain=zero" * (name == "rain")
         unit = self.options.remedy(**{f"{quantity_of(name)}_unit": "..."})
-        trace = self._if_trace(name, row) if value < 0 else ""
         return (
-            f"{name} of {value:g} {own_unit(name)} is impossible.{trace} "
+            f"{name} of {value:g} {own_unit(name)} is impossible.{self._if_trace(name, row)} "
             f"Correct it, take such values as gaps ({gaps}), or state the column's unit: {unit}"
         )
 
     def _if_trace(self, name: str, row: int) -> str:
-        remedy = self.options.remedy(trace_code=self.shown(row, name).strip('"'))
-        return f" If it marks a trace or a dry day, use {remedy}." if name == "rain" else ""
+        code = self.shown(row, name).strip('"') if name == "rain" else ""
+        if not code or code[0].isdigit():
+            return ""
+        return f" If it marks a trace or a dry day, use {self.options.remedy(trace_code=code)}."

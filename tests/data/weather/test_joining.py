@@ -51,6 +51,8 @@ def test_a_forecast_of_extremes_carries_on_an_archive_of_means(tmp_path):
     assert whole(paths[::-1], ["temperature"])[1] == {"temperature": [7, 9]}
     paths = files(tmp_path, ("tmin,tmax", 1, "2,12", "4,14"), ("temperature", 1, 6))
     assert whole(paths, ["temperature"])[1] == {"temperature": [6, 9]}
+    paths = files(tmp_path, ("tmin", 1, 2), ("tmax", 1, 12), ("temperature,tmin,tmax", 2, "4,0,10"))
+    assert whole(paths, ["temperature"])[1] == {"temperature": [7, 4]}
 
 
 def test_a_fault_is_laid_in_its_own_file_and_only_where_that_counts(tmp_path):
