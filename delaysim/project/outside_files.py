@@ -141,13 +141,11 @@ def with_weather_settings(request: Request, answers: Answers, weather: Weather |
         bool(request.weather_sources) and settings.entries["latitude"].source.startswith(_NOT_THE_USERS)
     )
     if stated[-1] - stated[0] > _SAME_LATITUDE:
+        spread = f"{weather.place} has sites from latitude {stated[0]:g}° to {stated[-1]:g}°"
         note = (
-            f"Warning: the sites of {weather.place} lie from latitude {stated[0]:g}° to {stated[-1]:g}°, "
-            + (
-                "so none is taken. Run one site, or set latitude."
-                if given is None
-                else f"but {given:g}° serves for all."
-            )
+            f"{spread}, so none is taken."
+            if given is None
+            else f"Warning: {spread}, but {given:g}° serves for all."
         )
     elif is_open:
         latitude = stated[len(stated) // 2]

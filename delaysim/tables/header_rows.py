@@ -94,18 +94,14 @@ def _series_score(rows: list[list[Cell]], index: int, recognise: Recogniser) -> 
     filled = _filled(rows[index])
     words = [label_of(cell) for cell in filled if not is_figure(cell)]
     series = [label_of(cell) for cell in filled if is_figure(cell)]
-    below = next((_filled(row) for row in rows[index + 1 : index + 4] if _filled(row)), [])
-    if (
-        not series
-        or len(below) > len(rows[index]) - rows[index][1:].count(None)
-        or not any(map(is_figure, below))
-    ):
+    below = next((_filled(row) for row in rows[index + 1 : index + 4] if any(map(is_figure, row))), [])
+    if not series or not 0 < len(below) <= len(rows[index]) - rows[index][1:].count(None):
         return 0
     if all(re.fullmatch(r"[0-9]{1,4}", label) for label in series):
         steps = {int(later) - int(earlier) for earlier, later in pairwise(series)}
         are_years = all(1900 < int(label) < 2100 for label in series) and 0 not in steps
-        is_series = are_years or (steps == {1} and len(series) > 3)
-        return _known(words, recognise) if is_series and not is_figure(filled[0]) else 0
+        counts_up = steps == {1} and len(series) > 3 and not is_figure(filled[0])
+        return _known(words, recognise) if are_years or counts_up else 0
     if (
         len(series) < 2
         or not all(map(is_written_date, series))
