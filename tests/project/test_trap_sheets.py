@@ -1,6 +1,8 @@
 """Counts as people keep them. Most hold catches of 0, 3, 11, 24, 17 and 6, weekly from 6 May 2003."""
 
+import re
 from datetime import date, timedelta
+from pathlib import Path
 
 import pytest
 
@@ -83,6 +85,7 @@ def test_headers_in_any_case(read):
         ("Date,Trap 1,Trap 2,Total\n2003-05-06,0,,0\n2003-05-13,3,,3\n", {}),
         ("Trap,29/04/2003,06/05/2003,13/05/2003,Total\nA,,0,3,3\nTotal,0,0,3,3\n", {}),
         (",6-May,13-May\nNorth,0,3\n", {"count_year": 2003}),
+        ("2003,day\n0,126\n3,133\n", {}),
         ("day,count\n126,0\n133,3\n", {"count_year": 2003}),
         ("week,count\n2003-W19,0\n2003-W20,3\n", {"count_weekday": "tuesday"}),
         ("date,CM,OFM\n2003-05-06,0,9\n2003-05-13,3,9\n", {"count_columns": "2"}),
@@ -136,6 +139,17 @@ def test_refusals(read, text, words):
 def test_warnings(read, text, words):
     settings = {"count_species": "a"} if "species" in text else {}
     assert words in " ".join(read(text, **OBSERVES, **settings).notes)
+
+
+def test_every_layout_in_the_manual_is_read(read):
+    page = (Path(__file__).parents[2] / "docs" / "input-files.md").read_text(encoding="utf-8")
+    examples = re.findall(r"\*\*(.*?)```text\n(.*?)```", page.partition("## Weather")[0], re.DOTALL)
+    tables = [
+        read(text, **OBSERVES, **(remedy(words.replace("`", " ")) if "--set" in words else {}))
+        for words, text in examples
+    ]
+    totals = [sum(row["larva.out"] or 0 for row in table.rows(OBSERVATIONS)) for table in tables]
+    assert totals == [3, 3, 8, 3, 31, 8, 3, 0, 0]
 
 
 def test_a_result_stands_alone(template, tmp_path):
