@@ -1,0 +1,138 @@
+"""One site's days, from the rows that one file or several have of it. Where they overlap the first wins."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+
+from delaysim.data.weather.radiation import completed
+from delaysim.data.weather.rows import Days, Readings
+from delaysim.data.weather.units import TEMPERATURES, rounded
+from delaysim.errors import Place
+from delaysim.tables.options import ReadOptions
+from delaysim.tables.table import Indices
+
+OVERLAP = " is taken before "
+
+
+@dataclass(frozen=True)
+class Part:
+    readings: Readings
+    rows: Indices
+    note: int | None = None  # the column of the user's notes
+
+    @property
+    def file(self) -> str:
+        return self.readings.dated.table.place.source
+
+    def has(self, name: str) -> bool:
+        return (
+            name in self.readings.variables
+            and not np.isnan(self.readings.numbers(name).values[self.rows]).all()
+        )
+
+
+@dataclass(frozen=True)
+class SiteDays:
+    site: str | None
+    parts: Sequence[Part]
+    place: Place
+
+    @property
+    def options(self) -> ReadOptions:
+        return self.parts[0].readings.options
+
+    @cached_property
+    def span(self) -> range:
+        """From the first day to the last, counted from 1970."""
+        days = [part.readings.dated.days[part.rows] for part in self.parts]
+        return range(min(int(each.min()) for each in days), max(int(each.max()) for each in days) + 1)
+
+    def has(self, name: str) -> bool:
+        if name == "radiation" and self._judges_radiation:
+            return not np.isnan(self.days(name).values).all()
+        return any(part.has(name) for part in self.parts)
+
+    def days(self, name: str, keep_impossible: bool = False) -> Days:
+        parts = self.parts
+        if name == "temperature" and len(parts) > 1 and self.has(name):
+            return self._means(keep_impossible)
+        days = self._merged([(part, self._of(part, name, keep_impossible)) for part in parts])
+        return self._completed(days) if name == "radiation" and self._judges_radiation else days
+
+    @property
+    def _judges_radiation(self) -> bool:
+        having = [part.readings for part in self.parts if "radiation" in part.readings.variables]
+        return bool(having) and (len(self.parts) > 1 or having[0].is_converted_radiation("radiation"))
+
+    def _of(self, part: Part, name: str, keep_impossible: bool = False) -> Days | None:
+        has = name in part.readings.variables
+        return part.readings.days(part.rows, name, self.span, keep_impossible) if has else None
+
+    def _means(self, keep_impossible: bool) -> Days:
+        """A forecast with only tmin and tmax carries on an archive that has means, as it would run alone."""
+        measured = [self._of(part, "temperature", keep_impossible) for part in self.parts]
+        is_spoken_for = np.zeros(len(self.span), dtype=np.bool_)
+        for part, days in zip(self.parts, measured, strict=True):
+            if days and not part.has("tmin"):  # that file was given for its means
+                is_spoken_for |= ~np.isnan(days.values)
+        offered = [
+            (
+                part,
+                days
+                if part.has("temperature")
+                else _halfway(self._of(part, "tmin"), self._of(part, "tmax"), is_spoken_for),
+            )
+            for part, days in zip(self.parts, measured, strict=True)
+        ]
+        means = self._merged(offered)
+        # The extremes may also come from a file each.
+        rest = _halfway(self.days("tmin"), self.days("tmax"), ~np.isnan(means.values))
+        return self._merged([(self.parts[0], means), (self.parts[0], rest)])
+
+    def _merged(self, offered: Sequence[tuple[Part, Days | None]]) -> Days:
+        found = [(part, days) for part, days in offered if days]
+        if len(found) == 1:
+            return found[0][1]
+        winner = np.full(len(self.span), -1)
+
+        def place_of(day: int) -> Place | None:
+            owners = found if winner[day] < 0 else [found[winner[day]]]
+            return next(filter(None, (days.place_of(day) for _, days in owners)), None)
+
+        merged = Days(np.full(len(self.span), np.nan), {}, place_of, {})
+        for at, (part, days) in enumerate(found):
+            offers = ~np.isnan(days.values)
+            offers[list(days.faults)] = True
+            for earlier in np.unique(winner[offers & (winner >= 0)]).tolist():
+                if found[earlier][0] is not part:
+                    text = f"{found[earlier][0].file}{OVERLAP}{part.file}"
+                    merged.remarks[text] = np.flatnonzero(offers & (winner == earlier))
+            is_open = winner < 0
+            winner[offers & is_open] = at
+            merged.values[winner == at] = days.values[winner == at]
+            merged.faults.update({day: fault for day, fault in days.faults.items() if winner[day] == at})
+            for text, marked in days.remarks.items():
+                merged.remarks[text] = np.union1d(
+                    merged.remarks.get(text, marked[:0]), marked[is_open[marked]]
+                )
+        return merged
+
+    def _completed(self, days: Days) -> Days:
+        has_temperature = np.zeros(len(self.span), dtype=np.bool_)
+        for name in TEMPERATURES:
+            has_temperature |= ~np.isnan(self.days(name).values)
+        values = completed(days.values, has_temperature, self.options.max_gap)
+        filled = np.flatnonzero(np.isnan(days.values) & ~np.isnan(values))
+        return replace(days, values=values, faults={}, remarks={"radiation interpolated": filled})
+
+
+def _halfway(low: Days | None, high: Days | None, excepted: NDArray[np.bool_]) -> Days | None:
+    if not (low and high):
+        return None
+    values = np.where(excepted, np.nan, rounded((low.values + high.values) / 2))
+    faults = {day: fault for day, fault in (low.faults | high.faults).items() if not excepted[day]}
+    remarks = {"temperature is the mean of tmin and tmax": np.flatnonzero(~np.isnan(values))}
+    return Days(values, faults, low.place_of, remarks)
