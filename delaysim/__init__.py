@@ -1,6 +1,29 @@
 """Pest and wildlife population models, from an Excel template to a live workbook."""
 
-from delaysim.api import calibrate, check, compare, examples, fit_lab, new, run, sensitivity
+from delaysim.api import (
+    calibrate,
+    check,
+    compare,
+    examples,
+    fit_lab,
+    forecast,
+    new,
+    optimize,
+    run,
+    sensitivity,
+)
 from delaysim.errors import InputError
 
-__all__ = ["InputError", "calibrate", "check", "compare", "examples", "fit_lab", "new", "run", "sensitivity"]
+__all__ = [
+    "InputError",
+    "calibrate",
+    "check",
+    "compare",
+    "examples",
+    "fit_lab",
+    "forecast",
+    "new",
+    "optimize",
+    "run",
+    "sensitivity",
+]

@@ -6,6 +6,7 @@ Each imports what it needs when it is called, so that `delaysim --help` answers 
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
+from datetime import date
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -23,6 +24,12 @@ def _load(path: PathLike, weather: Weather, set: Changes, trapping: PathLike | N
     from delaysim.project.request import Request
 
     return load(Request(path, weather, set, {"trapping": trapping}, **more))
+
+
+def _only_site(project: Project, set: Changes) -> str | None:
+    """The site in Settings is the one for single runs; only one that is set narrows a study."""
+    site: str | None = project.answers.settings["site"]
+    return site if "site" in (set or {}) else None
 
 
 def examples() -> dict[str, str]:
@@ -90,11 +97,44 @@ def compare(
     from delaysim.commands.compare.command import compare
     from delaysim.inputs.answers import Entry
 
-    # The site in Settings is the one for single runs; only one given here narrows a comparison.
     project = _load(path, weather, set, trapping)
-    if project.weather and "site" not in (set or {}):
+    if project.weather and not _only_site(project, set):
         project = project.changed({"site": Entry(None, project.answers.settings.place)})
     return compare(project, each_year, measures, scheduler)
+
+
+def forecast(
+    path: PathLike,
+    weather: Weather = None,
+    set: Changes = None,
+    *,
+    today: date | str | None = None,
+    observations: PathLike | None = None,
+    measures: Sequence[str] = (),
+) -> Study:
+    """The season under way: for each site, the rows `low`, `likely` and `high`, with a column per measure."""
+    from delaysim.commands.forecast.command import forecast
+
+    project = _load(path, weather, set, None, observations=observations)
+    return forecast(project, today, measures, _only_site(project, set))
+
+
+def optimize(
+    path: PathLike,
+    weather: Weather = None,
+    set: Changes = None,
+    *,
+    vary: Sequence[str],
+    minimize: str,
+    each_year: bool = False,
+    today: date | str | None = None,
+    trapping: PathLike | None = None,
+) -> Study:
+    """Varies inputs, each given as "NAME" or "NAME=LOW:HIGH". A row for each candidate, the best first."""
+    from delaysim.commands.optimize.command import optimize
+
+    varied = [each.partition("=")[0].strip() for each in vary]
+    return optimize(_load(path, weather, set, trapping, varied=varied), vary, minimize, each_year, today)
 
 
 def sensitivity(
@@ -130,7 +170,7 @@ def calibrate(
 
     changes = {**(set or {}), **({"match": match} if match else {})}
     project = _load(path, weather, changes, trapping, observations=observations)
-    return calibrate(project, fit, seed, project.answers.settings["site"] if "site" in changes else None)
+    return calibrate(project, fit, seed, _only_site(project, set))
 
 
 def fit_lab(path: PathLike, set: Changes = None) -> Study:

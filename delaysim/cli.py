@@ -14,13 +14,10 @@ from delaysim import api
 from delaysim.errors import InputError
 
 if TYPE_CHECKING:
-    import polars as pl
-
     from delaysim.studies.study import Study
 
 Command = Callable[..., None]
 
-_MOST_LINES = 40
 _PATH = click.Path(path_type=Path, readable=False)
 
 
@@ -47,26 +44,33 @@ def _file_option(name: str, meaning: str, multiple: bool = False) -> Callable[[C
 _set = click.option(
     "--set", multiple=True, metavar="NAME=VALUE", callback=_changes, help="Change an input. Repeatable."
 )
-_reads = _together(
+_reads_weather = _together(
     click.argument("path", metavar="FILE", type=_PATH),
     _set,
     _file_option("--weather", "Use this instead of the Weather sheet. Several are joined.", multiple=True),
-    _file_option("--trapping", "For voles: a calendar of days and catches."),
 )
+_reads = _together(_reads_weather, _file_option("--trapping", "For voles: a calendar of days and catches."))
+_observations = _file_option("--observations", "Use these counts or dates instead of the Observations sheet.")
 _observes = _together(
-    _file_option("--observations", "Use these counts instead of the Observations sheet."),
+    _observations,
     click.option(
         "--match",
         metavar="level|catch",
         help="A count is that day's level, or the catch since the last visit.",
     ),
 )
-_measures = _together(
-    click.option(
-        "--measure", "measures", multiple=True, metavar="M", help="Such as larva.out.p50. Repeatable."
-    ),
-    click.option("--scheduler", metavar="ADDRESS", help="Run on this Dask scheduler."),
+_measure = click.option(
+    "--measure",
+    "measures",
+    multiple=True,
+    metavar="M",
+    help="An event, or such as larva.out.p50. Repeatable.",
 )
+_measures = _together(
+    _measure, click.option("--scheduler", metavar="ADDRESS", help="Run on this Dask scheduler.")
+)
+_each_year = click.option("--each-year", is_flag=True, help="Run the season in every year of the weather.")
+_today = click.option("--today", metavar="DATE", help="Use no weather or count of a later day.")
 _seed = click.option("--seed", type=click.IntRange(0), default=0, help="The same seed gives the same result.")
 _replaces = _together(
     click.option("--force", is_flag=True, help="Replace the output even if it was edited."),
@@ -87,7 +91,10 @@ _writes = _together(
 @click.group(context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100})
 @click.version_option(package_name="delaysim")
 def app() -> None:
-    """Pest and wildlife population models, from an Excel template to a live workbook."""
+    """Pest and wildlife population models, from an Excel template to a live workbook.
+
+    Wherever a command takes FILE, the name of an example will do.
+    """
 
 
 @app.command()
@@ -132,26 +139,50 @@ def run(out: Path | None, force: bool, open_it: bool, values: bool, match: str |
     from delaysim.project.request import Request
     from delaysim.project.result import Result
     from delaysim.project.simulation import Simulation
+    from delaysim.terminal import show_run
 
     inputs["set"] |= {"match": match} if match else {}
     out = _target(out, "results", inputs)
     project = load(Request(own_files={"trapping": inputs.pop("trapping")}, **inputs))
     result = Result(Simulation(project, formulas=not values if out.suffix.lower() == ".xlsx" else None))
     result.write(out, values=values, force=force)
-    if result.events.height:
-        _show(result.events, [])
-    _show(result.summary, result.notes)
+    show_run(result)
     _done(out, open_it)
 
 
 @app.command()
 @_reads
-@click.option("--each-year", is_flag=True, help="Run the season in every year of the weather.")
+@_each_year
 @_measures
 @_writes
 def compare(**options: Any) -> None:
     """Compare scenarios, sites and years."""
     _study(api.compare, "comparison", **options)
+
+
+@app.command()
+@_reads_weather
+@_observations
+@_today
+@_measure
+@_writes
+def forecast(**options: Any) -> None:
+    """Forecast the season under way."""
+    _study(api.forecast, "forecast", **options)
+
+
+@app.command()
+@_reads
+@click.option(
+    "--vary", multiple=True, required=True, metavar="NAME[=LOW:HIGH]", help="A date or a number. Up to three."
+)
+@click.option("--minimize", required=True, metavar="MEASURE", help="Such as egg.g2.in.total.")
+@_each_year
+@_today
+@_writes
+def optimize(**options: Any) -> None:
+    """Find the best day to act, or the best value of any number."""
+    _study(api.optimize, "best", **options)
 
 
 @app.command()
@@ -193,42 +224,26 @@ def fit_lab(**options: Any) -> None:
 def _study(
     function: Callable[..., "Study"], ending: str, out: Path | None, force: bool, open_it: bool, **inputs: Any
 ) -> None:
+    from delaysim.terminal import show_study
+
     out = _target(out, ending, inputs)
     study = function(**inputs)
     study.write(out, force=force)
-    best = study.table.filter(rank=1) if "rank" in study.table.columns else study.table
-    if study.validation is not None:
-        _show(best, [])
-        best = study.validation
-    _show(best.drop("start", "end", "reason", "note", strict=False), study.notes)
+    show_study(study)
     _done(out, open_it)
 
 
 def _target(out: Path | None, ending: str, inputs: dict[str, Any]) -> Path:
     """Checked before the work, so that none is wasted."""
+    from delaysim.project.catalogue import NAMES
     from delaysim.project.frames import check_output
 
     path: Path = inputs["path"]
     out = out or path.parent / f"{path.stem}-{ending}.xlsx"
-    if path.is_file():
+    if path.is_file() or str(path) in NAMES:  # if not, its absence is what the user should hear of
         given = [*inputs.values(), *inputs.get("weather", ())]
         check_output(out, [each for each in given if isinstance(each, Path)])
     return out
-
-
-def _show(table: "pl.DataFrame", notes: list[str]) -> None:
-    def text(value: object) -> str:
-        if isinstance(value, float):
-            return f"{value:.0f}" if 1e4 < abs(value) < 1e12 else f"{round(value, 12):.4g}"
-        return "-" if value is None else str(value)
-
-    columns = [[each.name, *map(text, each[:_MOST_LINES])] for each in table if each.null_count() < len(each)]
-    widths = [max(map(len, column)) for column in columns]
-    for line in zip(*columns, strict=True):
-        print("  ".join(map(str.ljust, line, widths)).rstrip())
-    if table.height > _MOST_LINES:
-        print(f"... and {table.height - _MOST_LINES:,} more rows")
-    print("", *notes, sep="\n")
 
 
 def _done(path: Path, open_it: bool) -> None:

@@ -1,14 +1,17 @@
 import os
 import subprocess
 import sys
+from datetime import date
 
 import polars as pl
 import pytest
 from polars.testing import assert_frame_equal
 
 import delaysim
+import simulated
 from delaysim import cli
 from editing import constant, edited
+from spreadsheet import stored
 
 
 @pytest.fixture
@@ -81,6 +84,34 @@ def test_a_users_fault_is_status_2_with_no_output_file(command, tmp_path, words,
     status, text = command(*words.split())
     assert status == 2 and complaint in text
     assert [each.name for each in tmp_path.iterdir()] == ["cohort.xlsx"]
+
+
+@pytest.mark.parametrize(
+    ("setting", "period"),
+    [
+        ("end=2000-06-30", "2000-03-01 to 2000-06-30"),
+        ("end=2001-06-30", "2000-03-01 to 2000-06-30"),
+        ("start=2000-11-01", "2000-11-01 to 2000-12-31"),
+    ],
+)
+def test_a_date_that_is_set_may_be_in_the_year_asked_for(command, setting, period):
+    status, text = command("run", "lobesia", "--year", 2000, "--set", setting, "-o", "out.csv")
+    assert status == 0 and f"The run is from {period}." in text
+
+
+def test_a_date_that_is_cut_short_is_marked(command):
+    for name in ("run", "compare"):
+        _, text = command(name, "cohort", "--set", "end=2003-05-10", "-o", f"{name}.csv")
+        assert ">2003-0" in text and "the true one is later" in text
+    assert ">" not in command("run", "cohort", "-o", "whole.csv")[1]
+
+
+def test_next_week_the_same_forecast_command_just_works(command, tmp_path):
+    for day in (date(2005, 5, 1), date(2005, 5, 8)):
+        simulated.BRUSSELS.filter(pl.col("date") <= day).write_csv("orchard.csv")
+        status, text = command("forecast", "cohort", "--weather", "orchard.csv")
+        assert status == 0 and "likely" in text and "Wrote cohort-forecast.xlsx" in text
+        assert f"{day.day} May 2005" in stored(tmp_path / "cohort-forecast.xlsx")["Bulletin"][0][0]
 
 
 def test_an_edited_result_is_replaced_only_by_force(command, tmp_path):

@@ -1,5 +1,6 @@
 """What a result shows besides its daily rows: tables and charts, described without cell addresses."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
 from typing import Literal
@@ -8,7 +9,20 @@ from delaysim.formula.tree import Expr
 
 SUMMARY, CHART_DATA, FIT = "Summary", "Chart data", "Fit"
 
-Style = Literal["general", "count", "rate", "ratio", "tenths", "whole", "percent", "delay", "date", "text"]
+Style = Literal[
+    "general",
+    "count",
+    "rate",
+    "ratio",
+    "tenths",
+    "whole",
+    "percent",
+    "delay",
+    "date",
+    "day and month",
+    "text",
+]
+Look = Literal["line", "bold", "points", "hidden", "shade", "upright"]  # upright: a line down from its point
 Content = Expr | str | float | date | None
 
 
@@ -49,7 +63,7 @@ class Series:
     label: str
     x: Source
     y: Source
-    look: Literal["line", "bold", "points", "hidden", "shade"] = "line"
+    look: Look = "line"
     colour: int | None = None  # series with the same number share a colour
 
 
@@ -65,6 +79,7 @@ class Chart:
     kind: Literal["curves", "overlay", "bars", "paired bars", "tornado", "band"] = "curves"
     dates: tuple[float, float] | None = None  # the ends of a date axis
     x_range: tuple[float, float] | None = None  # the ends of any other x axis
+    is_wide: bool = False
 
     @property
     def has_bars(self) -> bool:
@@ -88,3 +103,5 @@ class Report:
     tables: list[Table]
     charts: list[Chart]
     notes: list[str]
+    lead: Sequence[str] = ()  # the answer in a few sentences
+    sheet: str = SUMMARY

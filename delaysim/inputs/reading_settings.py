@@ -8,35 +8,41 @@ from delaysim.tables.cells import LAST_YEAR
 from delaysim.tables.options import CHOICES, ReadOptions
 
 
-def _option(name: str, meaning: str) -> Field:
-    return choice(name, meaning, *CHOICES[name], default=getattr(ReadOptions, name), optional=True)
+def _option(name: str, meaning: str, since: int = 1) -> Field:
+    return choice(
+        name, meaning, *CHOICES[name], default=getattr(ReadOptions, name), optional=True, since=since
+    )
 
 
 def _year(name: str, meaning: str) -> Field:
-    return Field(name, meaning, kind="whole", optional=True, low=1900, high=LAST_YEAR, shapes=True)
+    return Field(name, meaning, kind="whole", optional=True, low=1900, high=LAST_YEAR, shapes=True, since=2)
 
 
 COUNT_READING = (
-    layout_text("count_columns", "The headers or numbers of the columns of counts; several are a trap each"),
-    layout_text("count_date_column", "The header or number of the counts' column of dates"),
-    layout_text("count_species", "Which species to take from a table of counts that has several"),
+    layout_text(
+        "count_columns", "The headers or numbers of the columns of counts; several are a trap each", since=2
+    ),
+    layout_text("count_date_column", "The header or number of the counts' column of dates", since=2),
+    layout_text("count_species", "Which species to take from a table of counts that has several", since=2),
     _year("count_year", "Of counts that are dated by week or day alone"),
-    _option("count_weekday", "The day on which weekly counts were made"),
+    _option("count_weekday", "The day on which weekly counts were made", since=2),
 )
 READING = (
     _option("date_order", "How to read 01/02/2024"),
     _option("decimal_mark", "How to read 1,234"),
     layout_text("encoding", "Of a text file, such as cp1252"),
     _year("latest_year", "The last year that dates may reach; settles the century of 01/02/45"),
-    layout_text("observes", "The model's column that plain counts are of, such as larva.out"),
+    layout_text("observes", "The model's column that plain counts are of, such as larva.out", since=2),
     *COUNT_READING,
 )
 WEATHER_READING = (
     _option("temperature_unit", "Of the weather as given"),
     _option("rain_unit", "Of the weather as given"),
-    _option("rain_kind", "What each reading of rain is"),
-    layout_text("trace_code", "What stands for a trace of rain, such as -1"),
-    layout_text("file_settings", "For one of several weather files, as in b.csv: temperature_unit=F"),
+    _option("rain_kind", "What each reading of rain is", since=2),
+    layout_text("trace_code", "What stands for a trace of rain, such as -1", since=2),
+    layout_text(
+        "file_settings", "For one of several weather files, as in b.csv: temperature_unit=F", since=2
+    ),
     layout_text("weather_sheet", "The sheet to read in a workbook given with --weather"),
     *(
         layout_text(f"{name}_column", f"The header or number of the weather's {name} column")
@@ -57,7 +63,7 @@ GAPS = (
     ),
     _option("long_gaps", "What to do with a longer gap"),
     _option("missing_rain", "What to do when rain is missing"),
-    _option("impossible_values", "What to do with impossible weather, such as tmin above tmax"),
+    _option("impossible_values", "What to do with impossible weather, such as tmin above tmax", since=2),
 )
 
 

@@ -123,6 +123,7 @@ class Sheet:
     optional: bool = False  # left out of a template that does not use it
     main: str = ""  # the field that goes by the row's name alone
     open_ended: bool = False  # users name further columns
+    actions: bool = False  # its rows are things done, which could be left undone
     since: int = 1  # as for a field
 
     def field(self, name: str) -> Field | None:
@@ -164,5 +165,5 @@ def choice(name: str, meaning: str, *choices: str, **more: Any) -> Field:
     return Field(name, meaning, kind="choice", choices=choices, shapes=True, **more)
 
 
-def layout_text(name: str, meaning: str) -> Field:
-    return Field(name, meaning, kind="text", optional=True, shapes=True)
+def layout_text(name: str, meaning: str, since: int = 1) -> Field:
+    return Field(name, meaning, kind="text", optional=True, shapes=True, since=since)

@@ -134,6 +134,21 @@ def following_start(answers: Answers, before: Row, fixed: Collection[str]) -> An
     return replace(answers, notes=(*answers.notes, note))
 
 
+def beside_set_dates(answers: Answers, year: int, fixed: Collection[str]) -> Answers:
+    """If only one of start and end was set, and in the season of `year`, the other joins it there."""
+    start, end = answers.settings["start"], answers.settings["end"]
+    if not (start and end and 1901 <= year <= 2400) or ("start" in fixed) == ("end" in fixed):
+        return answers
+    first = shifted(start, year - start.year)
+    if "end" in fixed and first < end < shifted(first, 1):
+        return answers.changed({"start": Entry(first, answers.settings.place_of("start"))})
+    if "start" in fixed and start.year == year:
+        last = shifted(end, year - end.year)
+        last = last if last > start else shifted(last, 1)
+        return answers.changed({"end": Entry(last, answers.settings.place_of("end"))})
+    return answers
+
+
 def in_year(answers: Answers, year: int) -> Answers:
     place = Place(f"--year {year}")
     if answers.form.weather == "none" or not 1901 <= year <= 2400:

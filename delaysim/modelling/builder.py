@@ -87,6 +87,7 @@ class Builder(Model):
         self.cells_read: set[str] = set()
         self.flows: dict[str, Flow] = {}
         self.events: dict[str, Measure] = {}
+        self.stocks: dict[str, dict[str, str]] = {}  # the columns of what is present, by group and label
         self.default_measures: list[str] = []
         self.day = self.column("day", "", "Day of the run", prev(Ref("day")) + 1, start=1, style="whole")
         self.days = self.value("run.days", "days", "Length of the run", Over("LAST", self.day), "whole")

@@ -14,9 +14,9 @@ from delaysim.modelling.observations import at_site, day_of_run
 from delaysim.tables.cells import fold
 
 _NOTICEABLE = 1000  # times the least flow that has dates at all: a thousandth of those that began the run
-_NEVER = Label(1, "does not happen in this run")
-_TOO_SOON = Label(2, "the run ends too soon to tell")
-_UNFINISHED = Label(3, "cut short: not all get this far")
+_NEVER = Label(1, "does not happen")
+_TOO_SOON = Label(2, "run ends too soon")
+_UNFINISHED = Label(3, "cut short")
 _WHOLE = Label(0, "complete")
 
 

@@ -29,6 +29,7 @@ TRAPPING = Sheet(
         SOURCE,
     ),
     item="trapping",
+    actions=True,
 )
 PREDATORS = Sheet(
     "Predators",

@@ -23,7 +23,7 @@ def typed_series(name: str, values: Any, style: Style) -> pl.Series:
         values = [None if isinstance(each, str) else each for each in values]
     series = pl.Series(name, np.asarray(values, dtype=float), nan_to_null=True)
     if style == "date":
-        return (series.cast(pl.Int32) - POLARS_DAY_ZERO).cast(pl.Date)
+        return (series.round().cast(pl.Int32) - POLARS_DAY_ZERO).cast(pl.Date)
     return series.cast(pl.Int64) if style == "whole" else series
 
 

@@ -1,17 +1,22 @@
 """Loads a request in one pass: read, apply changes, check, prepare. Every step adds to one list of faults."""
 
+from dataclasses import replace
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
 from delaysim.errors import Place, Problems
 from delaysim.inputs.answers import Answers, Entry
 from delaysim.inputs.variations import (
+    beside_set_dates,
     check_waiting_rows,
     following_start,
     in_scenario,
     in_year,
     scenario_named,
+    season,
 )
 from delaysim.models.registry import FORMS
+from delaysim.project import catalogue
 from delaysim.project.outside_files import (
     weather_of,
     with_observations,
@@ -21,6 +26,7 @@ from delaysim.project.outside_files import (
 from delaysim.project.preparing import check_temperatures, prepare
 from delaysim.project.request import Project, Request
 from delaysim.workbook.reader import Contents, read_workbook
+from delaysim.workbook.writer import write_template
 
 
 def load(request: Request) -> Project:
@@ -39,12 +45,19 @@ def load(request: Request) -> Project:
 
 def _read(request: Request, problems: Problems) -> tuple[Contents, Answers]:
     """With the model's own files, since a scenario or --set may change their rows."""
-    contents = read_workbook(Path(request.path), FORMS)
+    contents = _example(str(request.path)) if request.is_example else read_workbook(Path(request.path), FORMS)
     problems.found += contents.problems
     answers = contents.answers
     with problems.gathered():
         answers = with_own_files(request, answers)
     return contents, answers
+
+
+def _example(name: str) -> Contents:
+    """By way of its template, so that a name and its file cannot differ."""
+    with TemporaryDirectory() as folder:
+        write_template(path := Path(folder, f"{name}.xlsx"), *catalogue.example(name))
+        return read_workbook(path, FORMS)
 
 
 def _in_scenario(request: Request, answers: Answers) -> Answers:
@@ -59,7 +72,21 @@ def _with_changes(request: Request, answers: Answers, problems: Problems) -> Ans
     for name, entry in request.changes.items():
         with problems.gathered():
             answers = answers.changed({name: entry})
+    for name in request.varied:
+        with problems.gathered():
+            answers = _with_stand_in(answers, name, Place(f"--vary {name}"))
+    if request.weather_sources and "weather_until" in answers.settings.entries.keys() - request.changes:
+        answers = answers.changed({"weather_until": Entry(None, answers.settings.place)})
     return answers
+
+
+def _with_stand_in(answers: Answers, name: str, place: Place) -> Answers:
+    """A date is taken from its table, whose dates move to another year only if they share one."""
+    (row, each), *_ = answers.locate(name, place)
+    if row[each.name] is not None or not each.required:
+        return answers
+    others = (other[each.name] for other in answers.rows(row.sheet) if each.kind == "date")
+    return answers.changed({name: Entry(next(filter(None, others), each.stand_in), place)})
 
 
 def _prepared(
@@ -68,6 +95,8 @@ def _prepared(
     """In the season that was asked for, with weather and observations."""
     with problems.gathered():
         check_waiting_rows(answers)
+    if request.year is not None:
+        answers = beside_set_dates(answers, request.year, request.changes)
     # The old start may be the very fault that --set mends.
     if "start" in request.changes and not (old := as_written.only_settings().inspected()).problems:
         answers = following_start(answers, old.answers.settings, request.changes)
@@ -75,7 +104,7 @@ def _prepared(
     with of_files.gathered():
         weather = weather_of(request, contents, answers)
     with of_files.gathered():
-        answers = with_observations(request, contents, answers)
+        answers = with_observations(request, contents, answers, weather)
     with of_files.gathered():
         answers = with_weather_settings(request, answers, weather)
     if problems.found and not of_files.found:
@@ -83,9 +112,25 @@ def _prepared(
         with problems.gathered():
             prepare(Project(answers, weather, request.files))
     problems.found += of_files.found
-    if request.year is not None and not problems.found:
-        answers = in_year(answers, request.year).checked()
-    return Project(answers, weather, request.files)
+    project = Project(answers, weather, request.files)
+    if problems.found:
+        return project
+    year = _season_for_example(request, project) if request.year is None else request.year
+    return project if year is None else replace(project, answers=in_year(answers, year).checked())
+
+
+def _season_for_example(request: Request, project: Project) -> int | None:
+    """The latest whole one, if an example is run by name on weather that lacks its own."""
+    settings, weather = project.answers.settings, project.weather
+    if not (request.is_example and weather and settings["start"]) or request.changes.keys() & {
+        "start",
+        "end",
+    }:
+        return None
+    record = weather.record(settings["site"] or next(iter(weather.sites), None), [])
+    seasons = {year: season(settings, year) for year in range(record.first.year, record.last.year + 1)}
+    whole = [year for year, (start, end) in seasons.items() if record.first <= start and end <= record.last]
+    return None if settings["start"].year in whole else max(whole, default=None)
 
 
 def _check_weather_alone(request: Request, contents: Contents, answers: Answers, problems: Problems) -> None:

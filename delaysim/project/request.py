@@ -10,6 +10,7 @@ from delaysim.data.weather.reader import Weather
 from delaysim.errors import Place
 from delaysim.files.grid import Cell
 from delaysim.inputs.answers import Answers, Entry
+from delaysim.project.catalogue import NAMES
 
 PathLike = str | Path
 WeatherSource = PathLike | pl.DataFrame
@@ -24,6 +25,12 @@ class Request:
     observations: PathLike | None = None
     scenario: str | None = None
     year: int | None = None
+    varied: Sequence[str] = ()  # inputs that a study will fill in, and so may be blank
+
+    @property
+    def is_example(self) -> bool:
+        """A file of that name comes first."""
+        return str(self.path) in NAMES and not Path(self.path).is_file()
 
     @property
     def weather_sources(self) -> list[WeatherSource]:

@@ -30,7 +30,9 @@ class Result:
 
     @cached_property
     def summary(self) -> pl.DataFrame:
-        return self._frame(self._simulation.summary)
+        frame = self._frame(self._simulation.summary)
+        last = [name for name in ("note", "host_phase") if name in frame.columns]  # as programs know them
+        return frame.select(pl.exclude(last), *last)
 
     @cached_property
     def events(self) -> pl.DataFrame:

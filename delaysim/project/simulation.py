@@ -2,16 +2,18 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
+from datetime import date
 from pathlib import Path
 
 import numpy as np
 
+from delaysim.data.weather.site_record import Record
 from delaysim.engine.program import Floats
 from delaysim.engine.single_run import run_model
 from delaysim.errors import InputError
 from delaysim.formula.dates import to_serial
-from delaysim.formula.report import Table
-from delaysim.inputs.answers import Answers, Entry
+from delaysim.formula.report import Report, Table
+from delaysim.inputs.answers import Answers, Entry, Row
 from delaysim.inputs.reading_settings import WEATHER_READING
 from delaysim.modelling.builder import Builder
 from delaysim.modelling.events import events_table, observed_events_table
@@ -57,7 +59,11 @@ class Simulation:
             weather = record.window(*self._prepared.days) | {
                 "date": to_serial(self._prepared.days[0]) + np.arange(days, dtype=np.float64)
             }
-            reading = [project.weather.describe(needed), *record.notes(*self._prepared.days)]
+            reading = [
+                *_about_the_period(project.answers.settings, record, *self._prepared.days),
+                project.weather.describe(needed),
+                *record.notes(*self._prepared.days),
+            ]
         self.run = run_model(model, weather, days)
         self.notes = [
             *notes,
@@ -68,8 +74,8 @@ class Simulation:
             *(f"Warning: {each}" for each in self.run.warnings),
         ]
 
-    def write_workbook(self, path: Path, live: bool = True) -> None:
-        write_result(path, self._answers(), self._weather_sheet(), self.run, self.notes, live)
+    def write_workbook(self, path: Path, live: bool = True, bulletins: Sequence[Report] = ()) -> None:
+        write_result(path, self._answers(), self._weather_sheet(), self.run, self.notes, live, bulletins)
 
     def _answers(self) -> Answers:
         """The Weather sheet is written in our own units and headers, so the settings for reading it go."""
@@ -91,6 +97,21 @@ class Simulation:
         if record.site:
             is_first &= table["site"] == record.site
         return WeatherSheet(table, is_first.arg_true()[0])
+
+
+def _about_the_period(settings: Row, record: Record, start: date, end: date) -> list[str]:
+    notes = [f"The run is from {start} to {end}{f', at {record.site}' if record.site else ''}."]
+    if record.last > end:
+        notes.append(
+            f"The weather goes on until {record.last}, beyond end. "
+            "To use it, change end, choose a later season with --year, or use forecast."
+        )
+    if (until := settings["weather_until"]) and until < end:
+        notes.append(
+            f"After {until} the weather is assumed: a typical past year's. "
+            "Type better values into the sheet Weather."
+        )
+    return notes
 
 
 def _unused(model: Builder) -> list[str]:

@@ -16,7 +16,7 @@ from delaysim.formula.model import Check
 from delaysim.formula.tree import MISSING, ZERO, Expr, Ref
 from delaysim.inputs.common import SCENARIOS
 from delaysim.modelling.builder import Builder
-from delaysim.modelling.measures import measure, peak
+from delaysim.modelling.measures import ends_too_soon, measure, peak
 
 
 @dataclass(frozen=True, slots=True)
@@ -33,6 +33,7 @@ class Findings:
     values: Floats  # measures x runs; NaN where there is none
     reasons: dict[int, str]  # why a run cannot be done
     notes: dict[int, str]
+    too_soon: NDArray[np.bool_]  # measures x runs: a date that would be later, had the season gone on
 
 
 class Plan:
@@ -51,11 +52,15 @@ class Plan:
         flows = {
             each.heading.name: model.flows.get(each.column)
             for each in self.measures
-            if each.column and each.is_time and warnings
+            if each.column and each.is_time and each.level is None and warnings
         }
         self._cut_short = {
             name: flow.cut_short for name, flow in flows.items() if flow and flow.cut_short != ZERO
         }
+        self._too_soon = [
+            ends_too_soon(model, each.column) if each.heading.name in self._cut_short else ZERO
+            for each in self.measures
+        ]
         # A missing date is NaN, and so is an error; the column behind the date tells them apart.
         self._finite = [peak(Ref(name)) for name in columns]
         for each in self.measures:
@@ -65,7 +70,13 @@ class Plan:
                 self._finite.append(peak(Ref(each.column)))
         checked = [expr for check in self.checks for expr in (check.holds, *check.details)]
         figures = dict.fromkeys(
-            [*(each.formula for each in self.measures), *self._finite, *checked, *self._cut_short.values()]
+            [
+                *(each.formula for each in self.measures),
+                *self._finite,
+                *checked,
+                *self._cut_short.values(),
+                *self._too_soon,
+            ]
         )
         self._index = {expr: at for at, expr in enumerate(figures)}
         self._batchable = Batchable.of(model, list(figures), columns)
@@ -94,25 +105,31 @@ class Plan:
 
     def findings(self, outcome: Outcome) -> Findings:
         refused = self.refused(outcome)
-        said: dict[str, dict[int, list[str]]] = {"refuse": {}, "warn": {}}
-        for check in self.checks:
-            for run, text in self._complaints(check, outcome):
-                said[check.severity].setdefault(run, []).append(text)
+        refusals, notes = self._said("refuse", outcome), self.warnings(outcome)
         for name, flag in self._cut_short.items():
             for run in np.flatnonzero(self._of(outcome, [flag])[0] == 1).tolist():
-                said["warn"].setdefault(run, []).append(f"{name} is cut short by the run's end.")
+                notes.setdefault(run, []).append(f"{name} is cut short by the run's end.")
         incalculable = [
             f"A formula cannot be calculated; a single run of this case says which. {INCALCULABLE}"
         ]
-        reasons = {
-            run: " ".join(said["refuse"].get(run, incalculable)) for run in np.flatnonzero(refused).tolist()
-        }
+        reasons = {run: " ".join(refusals.get(run, incalculable)) for run in np.flatnonzero(refused).tolist()}
         values = np.where(refused, np.nan, self._of(outcome, [each.formula for each in self.measures]))
         return Findings(
             values,
             reasons,
-            {run: " ".join(texts) for run, texts in said["warn"].items() if run not in reasons},
+            {run: " ".join(texts) for run, texts in notes.items() if run not in reasons},
+            self._of(outcome, self._too_soon) == 1,
         )
+
+    def warnings(self, outcome: Outcome) -> dict[int, list[str]]:
+        return self._said("warn", outcome)
+
+    def _said(self, severity: str, outcome: Outcome) -> dict[int, list[str]]:
+        said: dict[int, list[str]] = {}
+        for check in self.checks:
+            for run, text in self._complaints(check, outcome) if check.severity == severity else ():
+                said.setdefault(run, []).append(text)
+        return said
 
     def _complaints(self, check: Check, outcome: Outcome) -> list[tuple[int, str]]:
         if check.place and check.place.sheet == SCENARIOS.title:

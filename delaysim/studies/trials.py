@@ -1,6 +1,7 @@
 """Runs of one workbook with other values for a few named inputs."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from functools import partial
 
 import numpy as np
 from numpy.typing import NDArray
@@ -27,14 +28,10 @@ class Trials:
         pool: Workers,
         measures: Sequence[str] = (),
         columns: Sequence[str] = (),
+        warnings: bool = False,
     ) -> None:
-        self.model, self.factors, self.pool, self.measures, self.columns = (
-            model,
-            factors,
-            pool,
-            measures,
-            columns,
-        )
+        self.model, self.factors, self.pool = model, factors, pool
+        self._planned = partial(Plan, measures=measures, columns=columns, warnings=warnings)
         self._shaping = [at for at, each in enumerate(factors) if each.field.shapes]
         self._plans: dict[tuple[float, ...], Plan] = {}
 
@@ -43,7 +40,7 @@ class Trials:
         if key not in self._plans:
             answers = with_values(self.model.answers, self.factors, values.tolist())
             period: Period = self.model.period if self.model.period.start else undated_period(answers)
-            plan = self._plans[key] = Plan(declare(answers, period), self.measures, self.columns)
+            plan = self._plans[key] = self._planned(declare(answers, period))
             for each in self.factors:
                 if not each.field.shapes and not plan.model.inputs.keys() & each.cells:
                     raise fault(

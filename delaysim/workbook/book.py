@@ -31,6 +31,7 @@ _NUMBER_FORMATS: dict[Style, str] = {
     "percent": "0.0%",
     "delay": '[>=100000000]"–";0.0',
     "date": "yyyy-mm-dd",
+    "day and month": "d mmm",
 }
 _SCIENTIFIC = "0.000E+00"
 _WRAPPED = {"text_wrap": True, "valign": "top"}
@@ -39,6 +40,7 @@ _LOOKS: dict[str, dict[str, Any]] = {
     "title": {"bold": True, "font_size": 16, "font_color": INK},
     "heading": {"bold": True, "font_size": 12, "font_color": INK},
     "paragraph": _WRAPPED,
+    "lead": {**_WRAPPED, "font_size": 12},
     "hint": {**_WRAPPED, "font_color": FAINT, "font_size": 9},
     "small": {**_WRAPPED, "font_color": FAINT, "font_size": 8, "align": "center"},
     "header": {
@@ -140,9 +142,12 @@ class Book:
         for column, width in enumerate(widths):
             sheet.set_column(column, column, width)
 
+    def width_in_columns(self, sheet: Worksheet) -> int:
+        return len(self._widths[sheet.name])
+
     def paragraph(self, sheet: Worksheet, row: int, text: str, look: str = "paragraph") -> None:
         """Text across all columns that have a width."""
-        span = len(self._widths[sheet.name])
+        span = self.width_in_columns(sheet)
         sheet.merge_range(row, 0, row, span - 1, "", self.format(look))
         self.put(sheet, row, 0, text, look, span=span)
 

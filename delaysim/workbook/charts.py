@@ -16,7 +16,7 @@ _GRID = {"visible": True, "line": {"color": "#E3E3E3"}}
 
 
 def is_wide(chart: Chart) -> bool:
-    return len(chart.series) > len(_COLOURS)
+    return chart.is_wide or len(chart.series) > len(_COLOURS)
 
 
 def chart_height(chart: Chart) -> int:
@@ -82,6 +82,10 @@ def _look(chart: Chart, series: Series, colour: str) -> dict[str, Any]:
             "gap": 40,
             **({"overlap": 100} if chart.kind == "tornado" else {}),
         }
+    if series.look == "upright":
+        line = {"color": "#222222", "width": 1.25}
+        bar = {"type": "percentage", "value": 100, "direction": "minus", "end_style": 0, "line": line}
+        return {"line": line, "marker": {"type": "none"}, "y_error_bars": bar}
     if series.look == "points":
         return {
             "line": none,

@@ -4,6 +4,7 @@ import math
 from collections.abc import Collection
 from dataclasses import dataclass, field
 from datetime import date
+from typing import Any
 
 import polars as pl
 
@@ -18,7 +19,9 @@ from delaysim.workbook.book import Book, Worksheet
 _TAB = "#A6A6A6"
 _SPARE_ROWS = 3
 WEATHER_HEADER_ROW = 3
-_WEATHER_UNITS = {"temperature": "°C", "tmin": "°C", "tmax": "°C", "rain": "mm"}
+ASSUMED = "assumed weather"  # a day whose note begins so stands out
+_MARKED: dict[str, Any] = {"italic": True, "bg_color": "#DDE6F3"}
+_WEATHER_UNITS = {"temperature": "°C", "tmin": "°C", "tmax": "°C", "rain": "mm", "radiation": "MJ/m²"}
 _INSTRUCTIONS = (
     "1. Fill in the grey cells, here and on the other grey tabs. "
     "The Help sheet lists further rows and columns that you may add.",
@@ -212,16 +215,22 @@ class InputSheets:
         book.paragraph(sheet, 1, intro)
         top = WEATHER_HEADER_ROW
         book.headers(sheet, top, labels)
+        notes = weather["note"] if "note" in weather.columns else [None] * weather.height
+        marks = [bool(note and note.startswith(ASSUMED)) for note in notes]
         for column, series in enumerate(weather):
             self.weather_columns[series.name] = Address(sheet.name, top + 1, column)
             is_text, is_date = series.dtype == pl.String, series.dtype == pl.Date
             values = series.cast(pl.Int32) + POLARS_DAY_ZERO if is_date else series
-            look = book.format("plain" if series.name == "note" else "input", "date" if is_date else "text")
+            look = "plain" if series.name == "note" else "input"
+            measured, assumed = (
+                book.format(look, "date" if is_date else "text", **more) for more in ({}, _MARKED)
+            )
             write = sheet.write_string if is_text else sheet.write_number
-            for line, value in enumerate(values.to_list(), top + 1):
+            for line, (value, is_marked) in enumerate(zip(values.to_list(), marks, strict=True), top + 1):
                 if value is not None and value != "":
-                    write(line, column, value, look)
-        sheet.freeze_panes(top + 1, 1)
+                    write(line, column, value, assumed if is_marked else measured)
+        # The sheet opens where next week's weather is to be typed.
+        sheet.freeze_panes(top + 1, 1, top + 1 + (max(0, marks.index(True) - 5) if any(marks) else 0), 1)
 
 
 def _is_comment(each: Field) -> bool:

@@ -18,6 +18,8 @@ from delaysim.inputs.schema import Field, Form, Sheet
 from delaysim.tables.cells import fold, to_date, to_number, to_text
 
 DERIVED, CHECKS, EQUATIONS, HELP = "Derived", "Checks", "Equations", "Help"
+# In cell A2, it tells a bulletin from a sheet of the user's own.
+OF_A_FORECAST = "These are values. The sheet Summary is live, and follows what you type into Weather."
 _GENERATED = (SUMMARY, DAILY, DERIVED, CHECKS, EQUATIONS, HELP, CHART_DATA, FIT)
 
 
@@ -56,6 +58,7 @@ def read_workbook(path: Path, forms: Mapping[str, Form]) -> Contents:
         title
         for title in named
         if fold(title) not in map(fold, (*ours, *_GENERATED)) and not title.startswith(f"{DAILY} ")
+        if not any(row[:1] == [OF_A_FORECAST] for row in sheets[named[title]].rows[1:2])
     ]
     for title in others:
         if meant := _misspelt(title, [each for each in ours if fold(each) not in titles]):

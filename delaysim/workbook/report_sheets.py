@@ -17,16 +17,18 @@ _LEAST_WIDTH = 150  # in characters: room for two charts side by side
 
 @dataclass
 class ReportSheets:
-    """Make it first, so that its main sheet is the one that opens."""
+    """Make it early: the sheet that is made first is the one that opens."""
 
     book: Book
     title: str
+    name: str = SUMMARY
 
     tops: dict[Table, Address] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
-        self.main = self.book.sheet(SUMMARY, "#38761D")
-        self.main.activate()
+        self.main = self.book.sheet(self.name, "#38761D")
+        self.sides: list[Worksheet] = []
+        self.spilling: list[Table] = []
 
     def write(
         self,
@@ -35,14 +37,18 @@ class ReportSheets:
         notes: Sequence[str],
         put: Callable[..., None],
         daily_range: Callable[[str], str] | None = None,
+        lead: Sequence[str] = (),
     ) -> None:
         """The answer comes first, then the charts, then the rest. `put` writes a table's cell."""
         book, main = self.book, self.main
         own = [table for table in tables if table.sheet == SUMMARY]
-        widths = _widths(own)
+        self.spilling = _spilling(own)
+        widths = _widths(own, self.spilling)
         book.set_widths(main, widths)
         book.put(main, 0, 0, self.title, "title")
-        line = self._table(main, 3, own[0], put)
+        for line, sentence in enumerate(lead, 3):
+            book.paragraph(main, line, sentence, "lead")
+        line = self._table(main, 3 + len(lead) + bool(lead), own[0], put)
         # A live result has its banner for warnings.
         warnings = [note for note in notes if note.startswith("Warning") and not daily_range]
         line = self._notes(line, "Take care", warnings)
@@ -98,6 +104,7 @@ class ReportSheets:
 
     def _side_sheet(self, title: str, tables: list[Table], put: Callable[..., None]) -> None:
         sheet, widths = self.book.sheet(title, INK), _widths(tables)
+        self.sides.append(sheet)
         self.book.set_widths(sheet, widths)
         self.book.put(sheet, 0, 0, title, "title")
         line = 2
@@ -112,31 +119,49 @@ class ReportSheets:
         if table.note:
             line += 1
             self.book.paragraph(sheet, line, table.note, "hint")
-        labels = [heading.label for heading in table.headings]
-        self.book.headers(sheet, line + 1, labels)
         self.tops[table] = Address(sheet.name, line + 2, 0)
+        last = len(table.headings) - 1
+        span = self.book.width_in_columns(sheet) - last if table in self.spilling else 1
+        for row in range(line + 1, line + 2 + len(table.rows)) if span > 1 else ():
+            sheet.merge_range(
+                row, last, row, last + span - 1, "", self.book.format("words" if row > line + 1 else "header")
+            )
+        self.book.headers(sheet, line + 1, [heading.label for heading in table.headings])
         for row, contents in enumerate(table.rows, line + 2):
             for column, (heading, content) in enumerate(zip(table.headings, contents, strict=True)):
                 if heading.style == "text":
+                    wide = {"span": span} if column == last and span > 1 else {}
                     put(
                         sheet,
                         row,
                         column,
                         content,
                         "words",
-                        heading.style,
+                        "text",
                         indent=int(column > 0),
                         align="left",
+                        **wide,
                     )
                 else:
                     put(sheet, row, column, content, "cell", heading.style, align="right")
         return line + len(table.rows) + 3
 
 
-def _widths(tables: Sequence[Table]) -> list[float]:
+def _spilling(tables: Sequence[Table]) -> list[Table]:
+    """Those whose last column, of plain words, spans the rest of a wider table instead of widening it."""
+    most = max(len(table.headings) for table in tables)
+    return [
+        table
+        for table in tables
+        if len(table.headings) < most and table.headings[-1].style == "text"
+        if not any(isinstance(row[-1], Expr) for row in table.rows)
+    ]
+
+
+def _widths(tables: Sequence[Table], spilling: Sequence[Table] = ()) -> list[float]:
     widths: dict[int, float] = {}
     for table in tables:
-        for column, heading in enumerate(table.headings):
+        for column, heading in enumerate(table.headings[:-1] if table in spilling else table.headings):
             widths[column] = max(
                 widths.get(column, 12.5), _width(heading, [row[column] for row in table.rows[:500]])
             )

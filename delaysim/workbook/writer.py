@@ -18,7 +18,7 @@ from delaysim.workbook.checks_sheet import echo_banner, write_checks
 from delaysim.workbook.daily_sheets import write_daily_sheets
 from delaysim.workbook.explaining_sheets import place_derived, write_derived, write_equations, write_help
 from delaysim.workbook.input_sheets import InputSheets
-from delaysim.workbook.reader import CHECKS
+from delaysim.workbook.reader import CHECKS, OF_A_FORECAST
 from delaysim.workbook.report_sheets import ReportSheets
 
 MOST_FORMULAS, MOST_VALUES = 2_500_000, 10_000_000
@@ -57,18 +57,33 @@ def write_report(path: Path, report: Report) -> None:
         _write_report(book, report)
 
 
-def _write_report(book: Book, report: Report) -> None:
-    sheets = ReportSheets(book, report.title)
-    book.put(sheets.main, 1, 0, _NOT_LIVE, font_color=AMBER)
-    sheets.write(report.tables, report.charts, report.notes, book.put)
+def _write_report(book: Book, report: Report, caution: str = _NOT_LIVE) -> ReportSheets:
+    sheets = ReportSheets(book, report.title, report.sheet)
+    book.put(sheets.main, 1, 0, caution, font_color=AMBER)
+    sheets.write(report.tables, report.charts, report.notes, book.put, lead=report.lead)
+    return sheets
+
+
+def _write_bulletin(book: Book, bulletin: Report) -> None:
+    for sheet in _write_report(book, bulletin, OF_A_FORECAST).sides:
+        book.put(sheet, 1, 0, OF_A_FORECAST, font_color=AMBER)
+        sheet.hide()
 
 
 def write_result(
-    path: Path, answers: Answers, weather: WeatherSheet | None, run: Run, notes: Sequence[str], live: bool
+    path: Path,
+    answers: Answers,
+    weather: WeatherSheet | None,
+    run: Run,
+    notes: Sequence[str],
+    live: bool,
+    bulletins: Sequence[Report] = (),
 ) -> None:
     model = run.model
     refuse_too_large(model, run.days, live)
     with new_book(path) as book:
+        for bulletin in bulletins:
+            _write_bulletin(book, bulletin)
         report = ReportSheets(book, f"{answers.title}: results")
         inputs = InputSheets(book, answers, model.inputs)
         inputs.write(weather.table if weather else None)

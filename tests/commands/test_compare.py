@@ -266,3 +266,23 @@ def test_dask_gives_the_same_rows_although_a_worker_dies(template, monkeypatch, 
                 process.wait()
     assert (alive[0], alive[-1]) == (2, 1)
     assert_frame_equal(found, expected, check_exact=True)
+
+
+def test_medians_keep_sites_apart_and_leave_out_what_is_cut_short(template, tmp_path):
+    def medians(**changes):
+        study = delaysim.compare(
+            template("cohort"), sites(2, (2001, 2003)), changes, each_year=True, measures=["larva.out.p50"]
+        )
+        rows = stored(study.write(tmp_path / "out.xlsx", force=True))["Summary"]
+        return study.table.filter(scenario="baseline"), {
+            row[1]: row[3] for row in rows if row[0] == "baseline"
+        }
+
+    table, shown = medians()
+    for site in ("S0", "S1"):
+        _, middle, _ = sorted(day.replace(year=2001) for day in table.filter(site=site)["larva.out.p50"])
+        assert shown[site] == f"{middle:%d %b}"
+    assert medians(start="2001-01-01", end="2001-05-10")[1] == {
+        "S0": "cut short in 3",
+        "S1": "cut short in 3",
+    }

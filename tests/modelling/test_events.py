@@ -25,7 +25,7 @@ def test_a_result_opens_with_the_events(path, tmp_path):
     dates = [expected["date"].filter(share >= 0.05)[0], climate["date"].filter(heat >= 50)[0], None]
     result = delaysim.run(path, set={"larva.D": 0.002})
     assert result.events["date"].to_list() == dates
-    assert result.events["note"].to_list() == ["complete", "complete", "does not happen in this run"]
+    assert result.events["note"].to_list() == ["complete", "complete", "does not happen"]
     assert result.events["miss"].to_list() == [3, None, None] and result.summary["stage"].to_list() == [
         "larva"
     ]
@@ -42,7 +42,7 @@ def test_a_result_opens_with_the_events(path, tmp_path):
 def test_a_share_has_no_date_while_its_flow_is_under_way(path):
     events = delaysim.run(path, constant(20, 25)).events
     assert events["date"].to_list() == [None, date(2001, 1, 5), None]
-    assert events["note"][0] == "the run ends too soon to tell"
+    assert events["note"][0] == "run ends too soon"
 
 
 def test_an_event_of_a_missing_generation_is_warned_of_and_left_out(template):

@@ -1,8 +1,10 @@
 """Every scenario at every site, and perhaps in every year: a row of measures for each."""
 
+from collections import Counter
 from collections.abc import Sequence
 from functools import partial
 
+import numpy as np
 import polars as pl
 
 from delaysim.commands.compare.report import write_comparison
@@ -28,7 +30,7 @@ def compare(project: Project, each_year: bool, measures: Sequence[str], schedule
     plan = cases.plan(Variant(-1, "", project.answers))
     headings = [each.heading for each in plan.measures]
 
-    parts = []
+    parts, too_soon = [], []
     with workers(scheduler) as pool, progress("Comparing") as report:
         for (own, labels), outcome in pool.run(jobs(cases)):
             found = own.findings(outcome)
@@ -36,6 +38,7 @@ def compare(project: Project, each_year: bool, measures: Sequence[str], schedule
                 [texts.get(run) for run in range(len(labels))] for texts in (found.reasons, found.notes)
             )
             parts.append(_rows(labels, headings, list(found.values), reasons, notes))
+            too_soon += [(labels[run], headings[at].name) for at, run in np.argwhere(found.too_soon).tolist()]
             report(cases.share_done)
     nothing = [None] * len(cases.refused)
     parts.append(
@@ -51,12 +54,13 @@ def compare(project: Project, each_year: bool, measures: Sequence[str], schedule
 
     if table["reason"].null_count() == 0 and table["reason"].n_unique() == 1:
         raise InputError(table["reason"][0])
+    cut_short = Counter((cases.variants[label.scenario].name, label.site, name) for label, name in too_soon)
     remarks = _remarks(project, plan.model, cases, table)
     return Study(
         table,
         remarks,
         project.files,
-        partial(write_comparison, project, each_year, plan.measures, table, remarks),
+        partial(write_comparison, project, each_year, plan.measures, table, cut_short, remarks),
     )
 
 

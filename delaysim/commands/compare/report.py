@@ -1,5 +1,6 @@
 """A comparison as a workbook: its table, the scenarios overlaid, and their spread over the years."""
 
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 from datetime import date, timedelta
@@ -20,8 +21,11 @@ from delaysim.studies.cases import Cases, jobs
 from delaysim.studies.workers import workers
 from delaysim.workbook.writer import write_report
 
+CutShort = Counter[tuple[str, str | None, str]]  # runs that end too soon, by scenario, site and measure
+
 MOST_ROWS = 500_000
 _MOST_ON_SUMMARY, _MOST_OVERLAID, _MOST_BANDS = 40, 8, 4
+_NEVER = 1e9
 _RERUN = (
     "To see any row as a live workbook: "
     'delaysim run FILE --scenario "NAME" --set site=SITE --year YEAR (leave out what is blank).'
@@ -33,6 +37,7 @@ def write_comparison(
     each_year: bool,
     measures: list[Measure],
     rows: pl.DataFrame,
+    cut_short: CutShort,
     notes: list[str],
     path: Path,
 ) -> None:
@@ -56,8 +61,8 @@ def write_comparison(
         "Every run", rows, [known.get(name) or Heading(name, name, styles[name]) for name in shown]
     )
     tables = [runs]
-    if rows.height > rows["scenario"].n_unique():
-        tables = [_medians(rows, measures), replace(runs, sheet="Runs")]
+    if rows.height > rows.n_unique(["scenario", "site"]):
+        tables = [_medians(rows, measures, cut_short), replace(runs, sheet="Runs")]
     if len(tables[0].rows) > _MOST_ON_SUMMARY:
         first = replace(
             tables[0],
@@ -77,29 +82,38 @@ def write_comparison(
     )
 
 
-def _medians(rows: pl.DataFrame, measures: Sequence[Measure]) -> Table:
+def _medians(rows: pl.DataFrame, measures: Sequence[Measure], cut_short: CutShort) -> Table:
     """A date's median is that of its distance from the season's start."""
-    headings = [Heading("scenario", "scenario", "text"), Heading("runs", "runs done", "whole")]
+    keys = ["scenario", "site"] if rows["site"].null_count() < rows.height else ["scenario"]
+    headings = [*(Heading(key, key, "text") for key in keys), Heading("runs", "runs done", "whole")]
     headings += [
         replace(each.heading, style="text") if each.heading.style == "date" else each.heading
         for each in measures
     ]
     lines: list[list[Content]] = []
-    for (scenario,), runs in rows.group_by("scenario", maintain_order=True):
-        line: list[Content] = [scenario, runs["reason"].null_count()]
+    for (scenario, site), runs in rows.group_by("scenario", "site", maintain_order=True):
+        line: list[Content] = [*(scenario, site)[: len(keys)], runs["reason"].null_count()]
+        done = runs.filter(pl.col("reason").is_null())
         for each in measures:
-            values, is_date = runs[each.heading.name], each.heading.style == "date"
-            middle = ((values - runs["start"]).dt.total_days() if is_date else values).median()
-            if not isinstance(middle, float):
-                line.append("–")
+            name = each.heading.name
+            if count := cut_short[scenario, site, name]:
+                line.append(f"cut short in {count}")
             else:
-                line.append(
-                    f"{runs['start'].drop_nulls()[-1] + timedelta(round(middle)):%d %b}"
-                    if is_date
-                    else middle
-                )
+                line.append(_median_date(done, name) if each.heading.style == "date" else _median(done[name]))
         lines.append(line)
-    return Table("Medians over sites and years", headings, lines, note="Each run is in the sheet Runs.")
+    return Table("Medians over the years", headings, lines, note="Each run is in the sheet Runs.")
+
+
+def _median(values: pl.Series) -> Content:
+    return middle if isinstance(middle := values.median(), float) else "–"
+
+
+def _median_date(runs: pl.DataFrame, name: str) -> str:
+    """A year in which it never happens counts as later than all others."""
+    middle = (runs[name] - runs["start"]).dt.total_days().cast(pl.Float64).fill_null(_NEVER).median()
+    if not isinstance(middle, float) or middle >= _NEVER / 2:
+        return "–"
+    return f"{runs['start'][-1] + timedelta(round(middle)):%d %b}"
 
 
 def _charts(

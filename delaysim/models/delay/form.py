@@ -208,6 +208,7 @@ TREATMENTS = Sheet(
         SOURCE,
     ),
     item="treatment",
+    actions=True,
     optional=True,
 )
 POINTS = Sheet(

@@ -8,6 +8,7 @@ from delaysim.modelling.builder import Builder
 from delaysim.modelling.rate_curves.day_course import WAVES, Steady, Wave
 
 COURSE_POINTS = 12
+_BRIGHTEST = 50  # MJ/m² in a day
 
 
 def stage_course(m: Builder, stage: Row, layout: dict[str, Any]) -> Steady | Wave:
@@ -37,7 +38,7 @@ def _own(
     column = m.column(
         name, "°C", f"Its own temperature, {when}", later, first, style="tenths", place=place, **layout
     )
-    m.keep_within(column, -90, 90, place, "Check the formula, and that any radiation is in MJ/m² a day.")
+    m.keep_within(column, -90, 90, place, "Check its formula.")
     return column
 
 
@@ -60,3 +61,13 @@ def course_points(m: Builder, stage: Row, wave: Wave, layout: dict[str, Any]) ->
                 **layout,
             )
     return [Ref(name) for name in names]
+
+
+def check_radiation(m: Builder, stages: list[Row]) -> None:
+    """Once the formulas are parsed. In W/m², the numbers would be twelve times too high."""
+    for stage in stages:
+        own = [name for part in ("temperature", "at_tmax") if (name := f"{stage.key}.{part}") in m.columns]
+        if "weather:radiation" in m.needed_for(own):
+            remedy = 'It must be in MJ/m² a day. Put its unit in its header, such as "radiation (W/m2)".'
+            m.keep_within(Ref("radiation"), 0, _BRIGHTEST, stage.place_of("own_temperature"), remedy)
+            return

@@ -7,6 +7,7 @@ from delaysim.modelling.parameters import declare_parameters
 from delaysim.models.delay.charts import population_charts, timeline
 from delaysim.models.delay.flights import declare_flights
 from delaysim.models.delay.form import FORM
+from delaysim.models.delay.habitat import check_radiation
 from delaysim.models.delay.life_cycle import life_cycles
 from delaysim.models.delay.population import Population
 from delaysim.models.delay.summary import follow_flows, summary_table
@@ -31,7 +32,9 @@ def declare(m: Builder) -> None:
     for population in everyone:
         follow_flows(m, population)
         _note_births_without_parents(m, population)
+        m.stocks[population.cycle.name] = _stocks(population)
     _warn_of_a_summer_start(m, everyone)
+    check_radiation(m, [stage.row for each in everyone for stage in each.stages.values()])
     m.flows |= {flight: m.flows[present.name] for flight, present in flights.items()}
     m.tables.append(summary_table(m, populations))
     if sum(len(each.blocks) for each in everyone) > 1:
@@ -40,6 +43,11 @@ def declare(m: Builder) -> None:
         population_charts(m, population)
     m.chart("Temperature", "°C", {"daily mean": temperature})
     m.default_measures = _default_measures(everyone[0])
+
+
+def _stocks(population: Population) -> dict[str, str]:
+    resting = {"in diapause": population.row.name_of("diapause")} if population.to_diapause else {}
+    return {stage: f"{stage}.N" for stage in population.stage_names} | resting
 
 
 def _default_measures(population: Population) -> list[str]:

@@ -34,12 +34,12 @@ _HEADINGS = [
     Heading("p50", "50 % have left", "date"),
     Heading("p90", "90 % have left", "date"),
     Heading("peak_date", "Most leave on", "date"),
+    Heading("note", "These dates are", "text"),
     Heading("entered", "Entered"),
     Heading("left", "Left alive"),
     Heading("died", "Died"),
     Heading("remaining", "Still there at the end"),
     Heading("most_present", "Most present at once"),
-    Heading("note", "Note", "text"),
 ]
 
 
@@ -163,12 +163,12 @@ def _summary_row(m: Builder, population: str, block: Block) -> list[Content]:
         block.stage,
         block.generation,
         *(statistic(m, out, name) for name in DATES),
+        if_(has_dates(m, out), cut_short, Label(2, "too few for dates")),
         total(block["in"]) + m.on_day(block["N"], 1),
         total(out),
         total(block["deaths"]),
         block["remaining"],
         peak(block["N"]),
-        if_(has_dates(m, out), cut_short, Label(2, "too few for dates")),
     ]
 
 

@@ -1,0 +1,1 @@
+"""`forecast`: the season under way, continued with each past year's weather."""

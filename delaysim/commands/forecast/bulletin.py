@@ -1,0 +1,213 @@
+"""One site's outlook in words, a table and a chart."""
+
+from datetime import date
+
+import numpy as np
+
+from delaysim.commands.forecast.outlook import Estimate, Outlook, band
+from delaysim.engine.program import Floats
+from delaysim.errors import Place
+from delaysim.formula.dates import from_serial, to_serial
+from delaysim.formula.report import Chart, Content, Heading, Look, Report, Series, Table
+from delaysim.inputs.common import OBSERVATIONS
+from delaysim.modelling.builder import Builder
+from delaysim.modelling.events import known_miss
+from delaysim.modelling.measures import measure, share_of
+from delaysim.modelling.observations import at_site, observed_columns, visits
+
+_WEEK = 7
+_AS_USUAL = 2  # days
+_WORTH_NAMING = 0.005  # of a group's total
+
+
+def charted_column(model: Builder) -> str:
+    """What is counted in the field, or else what the first event or measure is of."""
+    counted = [*observed_columns(model), model.settings["observes"]]
+    of_events = [each.column for each in model.events.values() if each.level is None]
+    candidates = (*counted, *of_events, model.default_measures[0].rpartition(".")[0])
+    return next(name for name in candidates if name in model.columns)
+
+
+def _words(serial: float) -> str:
+    day = from_serial(serial)
+    return f"{day.day} {day:%B}"
+
+
+def _days(count: float) -> str:
+    return f"{count:.0f} day{'s' * (count != 1)}"
+
+
+def headlines(outlook: Outlook, today: date) -> list[str]:
+    now, site = to_serial(today), outlook.site.record.site
+    dated = sorted(
+        (e for e in outlook.estimates if e.measure.is_time and np.isfinite(e.likely)), key=lambda e: e.likely
+    )
+    coming = [each for each in dated if each.likely >= now]
+    lines = []
+    if coming:
+        first = coming[0]
+        span = f"{_words(first.low)} to {_words(first.high) if np.isfinite(first.high) else 'never'}"
+        lines.append(f"Next: {first.measure.heading.name}, about {_words(first.likely)} ({span}).")
+    nearest = min(dated, key=lambda each: abs(each.likely - now), default=None)
+    if nearest and np.isfinite(nearest.usual):
+        lines.append(f"The year is {_against_usual(nearest)}, going by: {nearest.measure.heading.name}.")
+    return [f"{site}: {line}" if site else line for line in (*lines, *_present(outlook, today))]
+
+
+def _present(outlook: Outlook, today: date) -> list[str]:
+    model = outlook.plan.model
+    assert model.period.start
+    if not 0 <= (day := (today - model.period.start).days) < model.period.days:
+        return ["The season has not begun."] if day < 0 else []
+    lines = []
+    for group, columns in model.stocks.items():
+        numbers = {label: float(np.median(outlook.curves[name][day])) for label, name in columns.items()}
+        least = _WORTH_NAMING * max(1, sum(map(abs, numbers.values())))
+        named = [f"{label} {_number(number)}" for label, number in numbers.items() if abs(number) > least]
+        lines.append(f"Present today in the model ({group}): {', '.join(named) or 'none'}.")
+    return lines
+
+
+def _number(value: float) -> str:
+    return f"{value:,.0f}" if abs(value) >= 10 else f"{value:.2g}"
+
+
+def _against_usual(estimate: Estimate) -> str:
+    late = estimate.likely - estimate.usual
+    if abs(late) >= _AS_USUAL:
+        return f"{_days(abs(late))} {'late' if late > 0 else 'early'}"
+    return "about as usual" if np.isfinite(late) else "–"
+
+
+def _when(estimate: Estimate, now: float) -> str:
+    if not np.isfinite(estimate.likely):
+        return "after the season's end" if estimate.is_cut_short else "not expected this season"
+    if estimate.high < now:
+        return "has happened"
+    wait = estimate.likely - now
+    return "today" if wait == 0 else f"in {_days(wait)}" if wait > 0 else f"probably {_days(-wait)} ago"
+
+
+def bulletin(outlook: Outlook, today: date, notes: list[str], sheet: str) -> Report:
+    model, site = outlook.plan.model, outlook.site.record.site
+    tables = [
+        each for each in (_dates_table(outlook, to_serial(today)), _numbers_table(outlook)) if each.rows
+    ]
+    curves, chart = _chart(outlook, today, f"{sheet} curves")
+    name = model.settings["label"] or model.answers.form.title
+    name = name[:1].upper() + name[1:] + (f" at {site}" if site else "")
+    title = f"{name}: {_words(to_serial(today))} {today.year}"
+    lead = [line.removeprefix(f"{site}: ") for line in headlines(outlook, today)]
+    notes = [*outlook.notes, *notes]
+    if any(each.look == "points" for each in chart.series):
+        notes = ["Your counts are shown beside the forecast, and do not move it.", *notes]
+    return Report(
+        title, [*tables, curves], [chart], [*filter(None, [model.settings["checked"]]), *notes], lead, sheet
+    )
+
+
+def _shown(value: float) -> Content:
+    return float(value) if np.isfinite(value) else "–"
+
+
+def _dates_table(outlook: Outlook, now: float) -> Table:
+    rows: list[list[Content]] = [
+        [
+            each.measure.heading.name,
+            _when(each, now),
+            *map(_shown, (each.likely, each.low, each.high, each.usual)),
+            _against_usual(each),
+            "weather only" if each.miss is None else "weather and the model's error",
+        ]
+        for each in sorted(outlook.estimates, key=lambda each: np.nan_to_num(each.likely, nan=np.inf))
+        if each.measure.is_time
+    ]
+    headings = [
+        Heading("event", "Event", "text"),
+        Heading("when", "When", "text"),
+        Heading("likely", "Likely", "day and month"),
+        Heading("low", "8 times in 10, from", "day and month"),
+        Heading("high", "to", "day and month"),
+        Heading("usual", "In a usual year", "day and month"),
+        Heading("late", "This year", "text"),
+        Heading("range", "The range covers", "text"),
+    ]
+    return Table("What has happened, and what comes next", headings, rows)
+
+
+def _numbers_table(outlook: Outlook) -> Table:
+    rows: list[list[Content]] = [
+        [each.measure.heading.name, *map(_shown, (each.likely, each.low, each.high, each.usual))]
+        for each in outlook.estimates
+        if not each.measure.is_time
+    ]
+    labels = {"likely": "Likely", "low": "Low", "high": "High", "usual": "In a usual year"}
+    headings = [Heading("measure", "Measure", "text"), *(Heading(*each) for each in labels.items())]
+    return Table("The season in numbers", headings, rows, note="Low to high is the range of weather only.")
+
+
+def _chart(outlook: Outlook, today: date, sheet: str) -> tuple[Table, Chart]:
+    model = outlook.plan.model
+    column, dates = charted_column(model), model.dates
+    assert dates
+    curves, is_catch = outlook.curves[column], model.settings["match"] == "catch"
+    counts = _counts(outlook, column, np.median(curves, axis=1), is_catch)
+    if is_catch:  # as a trap that is emptied each week shows it
+        so_far = np.cumsum(curves, axis=0)
+        curves = (so_far - np.vstack([np.zeros((_WEEK, curves.shape[1])), so_far])[: len(so_far)]) / _WEEK
+    low, likely, high = band(curves, _miss_of_curve(model, column))
+    days = np.arange(dates[0], dates[1] + 1)
+    top = np.nanmax([*high, *counts])
+    data = {
+        "low": low,
+        "8 times in 10": high - low,
+        "likely": likely,
+        "your catches, scaled" if is_catch else "your counts": counts,
+        "today": np.where(days == to_serial(today), top, np.nan),
+    }
+    shown = {name: values for name, values in data.items() if not np.isnan(values).all()}
+    rows: list[list[Content]] = [
+        [None if np.isnan(value) else value for value in row]
+        for row in np.column_stack([days, *shown.values()]).tolist()
+    ]
+    table = Table(
+        column, [Heading("date", "date", "date"), *(Heading(name, name) for name in shown)], rows, sheet
+    )
+    looks: dict[str, Look] = {"low": "hidden", "8 times in 10": "shade", "likely": "line", "today": "upright"}
+    series = [
+        Series(
+            "" if name == "low" else name,
+            table.column("date"),
+            table.column(name),
+            looks.get(name, "points"),
+            0 if name == "likely" else 3,
+        )
+        for name in shown
+    ]
+    meaning = f"{column}: {model.columns[column].meaning.lower()}" + (
+        ", over the last 7 days" if is_catch else ""
+    )
+    return table, Chart(meaning, "", model.columns[column].unit, series, "band", dates, is_wide=True)
+
+
+def _miss_of_curve(model: Builder, column: str) -> float | None:
+    """Its own, or else the mean of those that the workbook knows."""
+    own = known_miss(model, measure(model, f"{column}.p50", Place(model.answers.file)))
+    misses = [
+        each.miss for each in model.events.values() if each.miss is not None and share_of(each.statistic)
+    ]
+    return own if own is not None or not misses else float(np.mean(misses))
+
+
+def _counts(outlook: Outlook, column: str, likely: Floats, is_catch: bool) -> Floats:
+    """Each day's mean count, else NaN. Catches are per day, and scaled to the model's total so far."""
+    model = outlook.plan.model
+    rows = at_site(model.answers.rows(OBSERVATIONS), outlook.site.record.site or model.settings["site"])
+    seen, total, number = visits(rows, column, model.period), np.zeros(len(likely)), np.zeros(len(likely))
+    scale = 1.0
+    if is_catch and (caught := sum(visit.value for visit in seen)) > 0:
+        scale = sum(likely[visit.since : visit.day].sum() for visit in seen) / caught
+    for visit in seen:
+        total[visit.day - 1] += scale * visit.value / (visit.day - visit.since if is_catch else 1)
+        number[visit.day - 1] += 1
+    return np.asarray(total / np.where(number > 0, number, np.nan))

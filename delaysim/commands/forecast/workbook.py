@@ -1,0 +1,69 @@
+"""A bulletin per site, and behind them a live season on a typical continuation."""
+
+from dataclasses import replace
+from datetime import date, timedelta
+from pathlib import Path
+
+import polars as pl
+
+from delaysim.commands.forecast.bulletin import bulletin
+from delaysim.commands.forecast.outlook import Outlook
+from delaysim.data.weather.reader import read_weather
+from delaysim.errors import InputError
+from delaysim.inputs.answers import Entry
+from delaysim.inputs.reading_settings import GAPS, read_options
+from delaysim.project.request import Project
+from delaysim.project.simulation import Simulation
+from delaysim.workbook.input_sheets import ASSUMED
+
+MOST_SITES = 50
+
+
+def write_forecast(
+    project: Project, outlooks: list[Outlook], today: date, notes: list[str], path: Path
+) -> None:
+    if len(outlooks) > MOST_SITES:
+        raise InputError(
+            f"{len(outlooks):,} sites are over the limit of {MOST_SITES} bulletins in a workbook. "
+            "Ask for a table (-o NAME.csv), or for one site (--set site=NAME)."
+        )
+    settings = project.answers.settings
+    live = next((each for each in outlooks if each.site.record.site == settings["site"]), outlooks[0])
+    site, until = live.site.record.site, live.site.known_until
+    bulletins = [
+        bulletin(each, today, notes, f"Bulletin {each.site.record.site or ''}".strip()) for each in outlooks
+    ]
+    gaps = replace(
+        settings,
+        entries={each.name: settings.entries[each.name] for each in GAPS if each.name in settings.entries},
+    )
+    weather = read_weather(_weather(project, outlooks, live), read_options(gaps))
+    changes: dict[str, str | date] = {
+        **({"site": site} if site else {}),
+        **({"weather_until": until} if until < settings["end"] else {}),
+    }
+    project = replace(project, weather=weather).changed(
+        {name: Entry(value, settings.place) for name, value in changes.items()}
+    )
+    Simulation(project, formulas=True).write_workbook(path, bulletins=bulletins)
+
+
+def _weather(project: Project, outlooks: list[Outlook], live: Outlook) -> pl.DataFrame:
+    """Each site's days up to today, then those of its typical year."""
+    assert project.weather
+    record, start, end = live.site.record, project.answers.settings["start"], project.answers.settings["end"]
+    if live.site.known_until < start:  # any days will do, since none is to be filled in
+        record = project.weather.record(record.site, [])
+        table = project.weather.table(record, record.first, record.first)
+    else:
+        table = project.weather.table(record, start, min(live.site.known_until, end))
+    frames = []
+    for each in outlooks:
+        name, until = each.site.record.site, each.site.known_until
+        frames.append(table.filter(pl.col("date") <= until, *([pl.col("site") == name] if name else [])))
+        season = each.site.seasons[each.typical_year]
+        days = pl.date_range(start, start + timedelta(season.days - 1), eager=True)
+        labels = {"note": f"{ASSUMED}, as in {each.typical_year}", **({"site": name} if name else {})}
+        typical = pl.DataFrame({"date": days, **season.weather}).filter(pl.col("date") > until)
+        frames.append(typical.with_columns(pl.lit(text).alias(header) for header, text in labels.items()))
+    return pl.concat(frames, how="diagonal_relaxed")

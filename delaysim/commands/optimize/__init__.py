@@ -1,0 +1,1 @@
+"""`optimize`: the dates or numbers that make a measure smallest."""

@@ -1,0 +1,70 @@
+"""The seasons over which candidates are judged: the workbook's own, every year's, or a forecast's."""
+
+from dataclasses import dataclass, field, replace
+from datetime import date
+
+from delaysim.errors import InputError, Place, fault
+from delaysim.inputs.variations import in_year, season
+from delaysim.project.preparing import prepare
+from delaysim.project.request import Project
+from delaysim.studies.continuations import as_of, chosen_day, continuations, site_records, weather_of
+from delaysim.studies.plan import Season
+
+
+@dataclass(frozen=True)
+class Setting:
+    project: Project  # in the season whose dates are shown
+    seasons: list[Season]
+    notes: list[str] = field(default_factory=list)
+    today: date | None = None
+
+    @property
+    def shown(self) -> Season:
+        return self.seasons[-1]
+
+
+def own_season(project: Project) -> Setting:
+    prepared = prepare(project)
+    period, weather = prepared.model.period, prepared.record.window(*prepared.days) if prepared.record else {}
+    notes = [f"The run is from {prepared.days[0]} to {prepared.days[1]}."] if period.start else []
+    return Setting(project, [Season(period.days, period.start, weather)], notes)
+
+
+def every_year(project: Project) -> Setting:
+    settings = project.answers.settings
+    (record,) = site_records(project, weather_of(project, "--each-year"), [settings["site"]])
+    seasons, notes = {}, []
+    for year in range(record.first.year, record.last.year + 1):
+        start, end = season(settings, year)
+        try:
+            if record.first <= start and end <= record.last:
+                seasons[year] = Season((end - start).days + 1, start, record.window(start, end))
+        except InputError as error:
+            notes.append(f"Warning: the season of {year} is left out. {error.problems[0]}")
+    if not seasons:
+        raise fault(
+            record.place,
+            " ".join(["the weather covers no season whole. Give more, or change start and end.", *notes[:1]]),
+        )
+    own = settings["start"].year if settings["start"] and settings["start"].year in seasons else max(seasons)
+    notes.insert(
+        0, f"Each outcome is the mean of {len(seasons)} seasons, acting on the same day of the year in each."
+    )
+    in_order = [*(each for year, each in seasons.items() if year != own), seasons[own]]
+    return Setting(replace(project, answers=in_year(project.answers, own).checked()), in_order, notes)
+
+
+def from_today(project: Project, given: date | str) -> Setting:
+    (record,) = site_records(project, weather_of(project, "--today"), [project.answers.settings["site"]])
+    today = chosen_day(given, project, [record])
+    project = as_of(project, today)
+    if today > project.answers.settings["end"]:
+        raise fault(
+            Place("--today"), f"the season ended on {project.answers.settings['end']}. Put end later."
+        )
+    site = continuations(record, project.answers.settings, today)
+    note = (
+        f"Each outcome is the mean of {len(site.seasons)} ways for the season to go on from {today}. "
+        "The model's own error is not in it."
+    )
+    return Setting(project, list(site.seasons.values()), [note, *site.notes], today)
