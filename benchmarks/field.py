@@ -6,7 +6,10 @@ The folder is not part of the project; docs/species.md says what it holds and wh
 from datetime import date, timedelta
 
 import numpy as np
+import openpyxl
 import polars as pl
+
+import delaysim
 
 # Days of the year within which each flight is scored.
 WINDOWS = {
@@ -21,7 +24,7 @@ BIGLERVILLE = {"latitude": 39.9, "long_gaps": "interpolate"}
 ANOTHER_SPECIES = {"obliquebanded-leafroller": 2000}  # that May's catch was probably not of this moth
 
 
-def weather(folder, place):
+def daily_weather(folder, place):
     table = pl.read_csv(folder / f"{place}-weather.csv", try_parse_dates=True, infer_schema_length=None)
     return table.filter(pl.col("tmin") <= pl.col("tmax"))
 
@@ -65,3 +68,28 @@ def phase_dates(path, events):
     table = pl.read_csv(path, try_parse_dates=True)
     rows = [(events[key], day) for *pair, day in table.rows() if (key := tuple(pair)) in events]
     return pl.DataFrame(rows, ["event", "date"], orient="row")
+
+
+def misses_by_value(folder, template, moth, flight, settings, input, values):
+    """Values of `input` x years from 1980: days by which the model is late, NaN for a year without a date."""
+    observed = flight_dates(folder, moth).filter(event=FLIGHTS[flight])
+    observed = observed.select(year=pl.col("date").dt.year().cast(pl.Int64), observed="date")
+    book = openpyxl.load_workbook(template)
+    del book["Scenarios"]
+    sheet = book.create_sheet("Scenarios")
+    for row in [("scenario", input), *((f"v{at:03}", float(value)) for at, value in enumerate(values))]:
+        sheet.append(row)
+    book.save(template.with_name("grid.xlsx"))
+    weather = daily_weather(folder, "biglerville").filter(
+        pl.col("date").dt.year().is_in(observed["year"].implode())
+    )
+    measure = f"flight{flight + 1}.p50"
+    settings = {"latitude": 39.9, "max_gap": 30, **settings}
+    runs = delaysim.compare(
+        template.with_name("grid.xlsx"), weather, settings, each_year=True, measures=[measure]
+    ).table
+    runs = runs.filter(pl.col("scenario") != "baseline").join(observed, on="year").sort("scenario", "year")
+    late = np.full((len(values), 40), np.nan)
+    days = (runs[measure] - runs["observed"]).dt.total_days().fill_null(60).to_numpy()
+    late[:, observed["year"].sort().to_numpy() - 1980] = days.reshape(len(values), -1)
+    return late

@@ -9,7 +9,6 @@ from itertools import product
 from pathlib import Path
 
 import numpy as np
-import openpyxl
 import polars as pl
 
 import delaysim
@@ -55,7 +54,7 @@ def scores(study):
 
 def moths():
     """The timing, fitted to the flights' dates."""
-    weather, tables = field.weather(folder, "biglerville"), []
+    weather, tables = field.daily_weather(folder, "biglerville"), []
     for moth, windows in field.WINDOWS.items():
         dates = field.flight_dates(folder, moth)
         tables.append(scores(refitted(moth, weather, dates, field.BIGLERVILLE, TIMING[: len(windows)])))
@@ -69,32 +68,7 @@ def sizes():
     for moth in field.WINDOWS:
         counts = field.catches(folder, moth).rename({"count": "flight"})
         fit = ["moth.S=0.01:1", *further.get(moth, [])]
-        refitted(moth, field.weather(folder, "biglerville"), counts, field.BIGLERVILLE, fit)
-
-
-def misses_by_heat(moth, flight, settings, input, values):
-    """Values of `input` x years: days by which the model is late, NaN for a year without a date."""
-    observed = field.flight_dates(folder, moth).filter(event=field.FLIGHTS[flight])
-    observed = observed.select(year=pl.col("date").dt.year().cast(pl.Int64), observed="date")
-    book = openpyxl.load_workbook(template(moth))
-    del book["Scenarios"]
-    sheet = book.create_sheet("Scenarios")
-    for row in [("scenario", input), *((f"v{at:03}", float(value)) for at, value in enumerate(values))]:
-        sheet.append(row)
-    book.save(scratch / "grid.xlsx")
-    weather = field.weather(folder, "biglerville").filter(
-        pl.col("date").dt.year().is_in(observed["year"].implode())
-    )
-    measure = f"flight{flight + 1}.p50"
-    settings = {"latitude": 39.9, "max_gap": 30, **settings}
-    runs = delaysim.compare(
-        scratch / "grid.xlsx", weather, settings, each_year=True, measures=[measure]
-    ).table
-    runs = runs.filter(pl.col("scenario") != "baseline").join(observed, on="year").sort("scenario", "year")
-    late = np.full((len(values), 40), np.nan)
-    days = (runs[measure] - runs["observed"]).dt.total_days().fill_null(60).to_numpy()
-    late[:, observed["year"].sort().to_numpy() - 1980] = days.reshape(len(values), -1)
-    return late
+        refitted(moth, field.daily_weather(folder, "biglerville"), counts, field.BIGLERVILLE, fit)
 
 
 def left_out(late):
@@ -116,7 +90,10 @@ def choices():
     ]
     heat = np.geomspace(60, 1500, 200)
     late = [
-        [misses_by_heat(moth, 0, each, "overwintered.degree_days", heat) for moth in field.WINDOWS]
+        [
+            field.misses_by_value(folder, template(moth), moth, 0, each, "overwintered.degree_days", heat)
+            for moth in field.WINDOWS
+        ]
         for each in first
     ]
     for each, misses in zip(first, late, strict=True):
@@ -127,7 +104,16 @@ def choices():
         lengths = [{"critical_day_length": hours} for hours in (12.5, 13, 13.5, 14, 14.5)]
         second += [
             *left_out(
-                np.array([[misses_by_heat(moth, 1, each, "larva.degree_days", heat)] for each in lengths])
+                np.array(
+                    [
+                        [
+                            field.misses_by_value(
+                                folder, template(moth), moth, 1, each, "larva.degree_days", heat
+                            )
+                        ]
+                        for each in lengths
+                    ]
+                )
             )
         ]
     print("second flights, choosing afresh:", np.mean(second).round(2))
@@ -139,13 +125,13 @@ def crops():
         ("grapevine", "remich", "remich-vine-phases.csv", VINE),
     ):
         dates = field.phase_dates(folder / file, events)
-        scores(refitted(name, field.weather(folder, place), dates, {"long_gaps": "interpolate"}))
+        scores(refitted(name, field.daily_weather(folder, place), dates, {"long_gaps": "interpolate"}))
 
 
 def sopra():
     theirs = pl.read_csv(folder / "swiss-2024-sopra-dates.csv", try_parse_dates=True)
     measures = {f"{column}.p50": column for column in theirs["column"].unique(maintain_order=True)}
-    weather = field.weather(folder, "swiss-2024")
+    weather = field.daily_weather(folder, "swiss-2024")
     for label, given in (("tmin and tmax", weather[:, :4]), ("with radiation", weather)):
         settings = {"latitude": 47, "start": "2024-01-01", "end": str(weather["date"].max())}
         ours = delaysim.compare(template("plum-moth"), given, settings, measures=list(measures)).table

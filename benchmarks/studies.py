@@ -140,7 +140,7 @@ with tempfile.TemporaryDirectory() as name:
         simulated_sites(weather, 200, "brussels"),
     )
     seconds, _ = timed(delaysim.compare, exact, weather, each_year=True)
-    print(f"plum-moth (270 exact substages), 2,000 site-years: {seconds:.1f} s, {seconds / 2:.2f} ms a run")
+    print(f"plum-moth (scheme exact), 2,000 site-years: {seconds:.1f} s, {seconds / 2:.2f} ms a run")
     seconds, _ = timed(delaysim.sensitivity, one_scenario("food-web", folder / "web.xlsx"))
     print(
         f"food-web, sensitivity with 7,179 runs of 20 years: {seconds:.1f} s, {seconds / 7.179:.2f} ms a run"

@@ -20,9 +20,7 @@ def test_the_events_of_a_species_come_in_their_order(template, name):
     result = delaysim.run(template(name))
     dates = dict(result.events.select("event", "date").rows())
     assert None not in dates.values() and not [note for note in result.notes if "Warning" in note]
-    halfway = [
-        day for event, day in dates.items() if "10 %" not in event and (name != "lobesia" or "%" in event)
-    ]
+    halfway = [day for event, day in dates.items() if "10 %" not in event]
     assert halfway == sorted(halfway)
 
 
@@ -37,12 +35,8 @@ def test_a_moths_flights_sum_to_what_traps_catch_and_end_before_winter(template,
 
 
 def test_the_vine_in_tunis_is_ripe_in_late_summer(template):
-    events = dict(delaysim.run(template("lobesia")).events.select("event", "date").rows())
-    assert [events[name].month for name in ("the vine flowers", "veraison", "the grapes are ripe")] == [
-        5,
-        7,
-        8,
-    ]
+    phases = delaysim.run(template("lobesia")).summary.filter(population="vine")
+    assert phases["p50"].dt.month().to_list() == [3, 5, 7, 8]
 
 
 def test_a_southern_site_is_told_to_move_the_season(template):
