@@ -120,9 +120,8 @@ class Cases:
             key = (variant.index, columns)
         if key not in self._plans:
             model = declare_for_any_dates(variant.answers, self.weather, columns)
-            self.measures = (
-                [*model.default_measures, *model.events] if self.measures is None else self.measures
-            )
+            if self.measures is None:
+                self.measures = list(dict.fromkeys([*model.default_measures, *model.events]))
             self._plans[key] = Plan(model, self.measures, self.columns, warnings=True)
         return self._plans[key]
 
