@@ -82,7 +82,7 @@ _writes = _together(
         "--out",
         type=_PATH,
         metavar="OUT",
-        help="Ends in .xlsx, .csv or .parquet. Default: beside the input.",
+        help="Ends in .xlsx, .html, .csv or .parquet. Default: beside the input.",
     ),
     _replaces,
 )

@@ -1,7 +1,6 @@
 """Which inputs matter: one at a time, and by Sobol's shares of variance."""
 
 from collections.abc import Sequence
-from functools import partial
 
 import numpy as np
 from scipy.stats import qmc, sobol_indices
@@ -15,10 +14,9 @@ from delaysim.project.request import Project
 from delaysim.studies.factors import Factor
 from delaysim.studies.factors import ranges as read_ranges
 from delaysim.studies.plan import Season
-from delaysim.studies.study import Study
+from delaysim.studies.study import Study, reported
 from delaysim.studies.trials import Trials
 from delaysim.studies.workers import progress, workers
-from delaysim.workbook.writer import write_report
 
 MOST_RUNS = 5_000_000
 _RESAMPLES = 300
@@ -109,7 +107,7 @@ def sensitivity(
     ]
     charts = [chart for part in parts for chart in _charts(part)]
     report_ = Report(f"{project.answers.title}: sensitivity", [table, given, *parts], charts, notes)
-    return Study(as_frame(table), notes, project.files, partial(write_report, report=report_))
+    return reported(as_frame(table), notes, project.files, lambda: report_)
 
 
 def _in_range(each: Factor, low: float, high: float, share: float | Floats) -> Floats:

@@ -1,5 +1,6 @@
 """What a result shows besides its daily rows: tables and charts, described without cell addresses."""
 
+import colorsys
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
@@ -8,6 +9,10 @@ from typing import Literal
 from delaysim.formula.tree import Expr
 
 SUMMARY, CHART_DATA, FIT = "Summary", "Chart data", "Fit"
+SHADE, _BLACK = "#B9D5EA", "#222222"
+# Okabe and Ito's colours, which colour-blind readers can tell apart.
+_COLOURS = ("#0072B2", "#E69F00", "#009E73", "#D55E00", "#CC79A7", "#56B4E9", "#7F7F7F", "#B8A800")
+_MOST_SERIES = 60
 
 Style = Literal[
     "general",
@@ -85,6 +90,31 @@ class Chart:
     def has_bars(self) -> bool:
         return self.kind in ("bars", "paired bars", "tornado")
 
+    @property
+    def fills_row(self) -> bool:
+        return self.is_wide or len(self.series) > len(_COLOURS)
+
+    @property
+    def coloured(self) -> list[tuple[Series, str]]:
+        """The series that are drawn, each with its colour."""
+        drawn = self.series[-_MOST_SERIES:]
+        in_turn = [each for each in drawn if each.look not in ("hidden", "bold")]
+
+        def colour(each: Series) -> str:
+            if each not in in_turn or each.look == "upright":
+                return _BLACK
+            return _colour(in_turn.index(each) if each.colour is None else each.colour, len(in_turn))
+
+        return [(each, colour(each)) for each in drawn]
+
+
+def _colour(index: int, count: int) -> str:
+    if count <= len(_COLOURS):
+        return _COLOURS[index % len(_COLOURS)]
+    # Many series are in some order: a run of hues shows it, and alternate shades part neighbours.
+    red, green, blue = colorsys.hls_to_rgb(0.75 * (1 - index / (count - 1)), 0.36 + 0.22 * (index % 2), 0.75)
+    return f"#{round(255 * red):02X}{round(255 * green):02X}{round(255 * blue):02X}"
+
 
 def curves_of(table: Table, title: str, y_title: str) -> Chart:
     """Each further column of `table` against its first."""
@@ -105,3 +135,7 @@ class Report:
     notes: list[str]
     lead: Sequence[str] = ()  # the answer in a few sentences
     sheet: str = SUMMARY
+
+    @property
+    def warnings(self) -> list[str]:
+        return [note for note in self.notes if note.startswith("Warning")]

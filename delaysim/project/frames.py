@@ -10,9 +10,9 @@ import polars as pl
 from delaysim.errors import Place, fault
 from delaysim.files.output import check_target, safe_output, write_frame
 from delaysim.formula.dates import POLARS_DAY_ZERO
-from delaysim.formula.report import Heading, Style, Table
+from delaysim.formula.report import Heading, Report, Style, Table
 
-ENDINGS = (".xlsx", ".csv", ".parquet")
+ENDINGS = (".xlsx", ".csv", ".parquet", ".html")
 
 
 def typed_series(name: str, values: Any, style: Style) -> pl.Series:
@@ -48,11 +48,17 @@ def write_output(
     force: bool,
     frame: Callable[[], pl.DataFrame] | None,
     workbook: Callable[[Path], None],
+    reports: Callable[[], Sequence[Report]] | None = None,
 ) -> Path:
-    check_output(target, inputs, endings=ENDINGS if frame else ENDINGS[:1])
+    makers, ending = dict(zip(ENDINGS, (workbook, frame, frame, reports), strict=True)), target.suffix.lower()
+    check_output(target, inputs, [each for each in ENDINGS if makers[each]])
     with safe_output(target, inputs, force) as temporary:
-        if frame and target.suffix.lower() != ".xlsx":
-            write_frame(frame(), temporary, target.suffix)
+        if reports and ending == ".html":
+            from delaysim.html_report.writer import write_html  # Matplotlib is slow to load
+
+            write_html(temporary, reports())
+        elif frame and ending != ".xlsx":
+            write_frame(frame(), temporary, ending)
         else:
             workbook(temporary)
     return target

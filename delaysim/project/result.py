@@ -1,6 +1,5 @@
 """What `run` hands back."""
 
-from dataclasses import replace
 from functools import cached_property, partial
 from pathlib import Path
 
@@ -8,6 +7,7 @@ import polars as pl
 
 from delaysim.formula.report import Style, Table
 from delaysim.project.frames import as_frame, typed_series, write_output
+from delaysim.project.reporting import report_of, with_numbers
 from delaysim.project.request import PathLike
 from delaysim.project.simulation import Simulation
 
@@ -39,9 +39,17 @@ class Result:
         return self._frame(self._simulation.events)
 
     def _frame(self, table: Table) -> pl.DataFrame:
-        return as_frame(replace(table, rows=[list(map(self._run.shown, row)) for row in table.rows]))
+        return as_frame(with_numbers(table, self._run))
 
     def write(self, path: PathLike, *, values: bool = False, force: bool = False) -> Path:
-        """The ending chooses a workbook, or the daily table as .csv or .parquet."""
-        workbook = partial(self._simulation.write_workbook, live=not values)
-        return write_output(Path(path), self._simulation.project.files, force, lambda: self.daily, workbook)
+        """The ending chooses a workbook, a page as .html, or the daily table as .csv or .parquet."""
+        simulation = self._simulation
+        workbook = partial(simulation.write_workbook, live=not values)
+        return write_output(
+            Path(path),
+            simulation.project.files,
+            force,
+            lambda: self.daily,
+            workbook,
+            lambda: [report_of(simulation)],
+        )

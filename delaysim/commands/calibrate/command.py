@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 from dataclasses import replace
-from pathlib import Path
+from functools import cache
 
 import numpy as np
 
@@ -25,6 +25,7 @@ from delaysim.modelling.events import observed_events
 from delaysim.modelling.observations import observed_columns
 from delaysim.project.frames import as_frame
 from delaysim.project.preparing import declare_for_any_dates
+from delaysim.project.reporting import report_of
 from delaysim.project.request import Project
 from delaysim.project.simulation import Simulation
 from delaysim.studies.factors import Factor, factor
@@ -71,7 +72,8 @@ def calibrate(project: Project, fit: Sequence[str], seed: int, only_site: str | 
         table = fitted_table(problem, best, notes)
         validation = validate(problem, best, notes)
 
-    def workbook(path: Path) -> None:
+    @cache
+    def fitted_run() -> Simulation:
         remark = "From the fit: these are values, and do not follow later changes."
         tables = [replace(table, note=" ".join([remark, *notes[1:]]))]
         if validation:
@@ -80,10 +82,15 @@ def calibrate(project: Project, fit: Sequence[str], seed: int, only_site: str | 
             ]
         answers = with_misses(with_fit(project.answers, factors, best), validation, _observed(evidence))
         shown = in_latest_season(replace(project, answers=answers), evidence.seasons)
-        Simulation(shown, True, tables, notes[:1]).write_workbook(path)
+        return Simulation(shown, True, tables, notes[:1])
 
     return Study(
-        as_frame(table), notes, project.files, workbook, as_frame(validation.table) if validation else None
+        as_frame(table),
+        notes,
+        project.files,
+        lambda path: fitted_run().write_workbook(path),
+        as_frame(validation.table) if validation else None,
+        lambda: [report_of(fitted_run())],
     )
 
 

@@ -7,7 +7,7 @@ from functools import partial
 import numpy as np
 import polars as pl
 
-from delaysim.commands.compare.report import write_comparison
+from delaysim.commands.compare.report import comparison_report
 from delaysim.errors import InputError, Place, fault
 from delaysim.formula.report import Heading
 from delaysim.modelling.builder import Builder
@@ -15,7 +15,7 @@ from delaysim.project.frames import typed_series
 from delaysim.project.preparing import needed_weather
 from delaysim.project.request import Project
 from delaysim.studies.cases import Cases, Label, Variant, jobs
-from delaysim.studies.study import Study
+from delaysim.studies.study import Study, reported
 from delaysim.studies.workers import progress, workers
 
 _LABELS = {"scenario": pl.Int64, "site": pl.String, "year": pl.Int64, "start": pl.Date, "end": pl.Date}
@@ -56,11 +56,11 @@ def compare(project: Project, each_year: bool, measures: Sequence[str], schedule
         raise InputError(table["reason"][0])
     cut_short = Counter((cases.variants[label.scenario].name, label.site, name) for label, name in too_soon)
     remarks = _remarks(project, plan.model, cases, table)
-    return Study(
+    return reported(
         table,
         remarks,
         project.files,
-        partial(write_comparison, project, each_year, plan.measures, table, cut_short, remarks),
+        partial(comparison_report, project, each_year, plan.measures, table, cut_short, remarks),
     )
 
 

@@ -1,10 +1,9 @@
-"""A comparison as a workbook: its table, the scenarios overlaid, and their spread over the years."""
+"""A comparison as a report: its table, the scenarios overlaid, and their spread over the years."""
 
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 from datetime import date, timedelta
-from pathlib import Path
 
 import numpy as np
 import polars as pl
@@ -19,7 +18,6 @@ from delaysim.project.frames import as_table
 from delaysim.project.request import Project
 from delaysim.studies.cases import Cases, jobs
 from delaysim.studies.workers import workers
-from delaysim.workbook.writer import write_report
 
 CutShort = Counter[tuple[str, str | None, str]]  # runs that end too soon, by scenario, site and measure
 
@@ -32,18 +30,17 @@ _RERUN = (
 )
 
 
-def write_comparison(
+def comparison_report(
     project: Project,
     each_year: bool,
     measures: list[Measure],
     rows: pl.DataFrame,
     cut_short: CutShort,
     notes: list[str],
-    path: Path,
-) -> None:
+) -> Report:
     if rows.height > MOST_ROWS:
         raise InputError(
-            f"{rows.height:,} rows are over the limit of {MOST_ROWS:,} for a workbook. "
+            f"{rows.height:,} rows are over the limit of {MOST_ROWS:,} for a workbook or a page. "
             "Ask for Parquet: -o NAME.parquet"
         )
     styles: dict[str, Style] = {
@@ -77,9 +74,7 @@ def write_comparison(
             ),
         ]
     curves, charts = _charts(project, each_year, measures, rows)
-    write_report(
-        path, Report(f"{project.answers.title}: comparison", [*tables, *curves], charts, [_RERUN, *notes])
-    )
+    return Report(f"{project.answers.title}: comparison", [*tables, *curves], charts, [_RERUN, *notes])
 
 
 def _medians(rows: pl.DataFrame, measures: Sequence[Measure], cut_short: CutShort) -> Table:
@@ -101,7 +96,7 @@ def _medians(rows: pl.DataFrame, measures: Sequence[Measure], cut_short: CutShor
             else:
                 line.append(_median_date(done, name) if each.heading.style == "date" else _median(done[name]))
         lines.append(line)
-    return Table("Medians over the years", headings, lines, note="Each run is in the sheet Runs.")
+    return Table("Medians over the years", headings, lines, note="Each run is in the workbook's sheet Runs.")
 
 
 def _median(values: pl.Series) -> Content:

@@ -9,7 +9,7 @@ import polars as pl
 
 from delaysim.commands.forecast.bulletin import charted_column, headlines
 from delaysim.commands.forecast.outlook import BOUNDS, Outlook, outlook
-from delaysim.commands.forecast.workbook import write_forecast
+from delaysim.commands.forecast.workbook import bulletins, write_forecast
 from delaysim.data.weather.site_record import Record
 from delaysim.errors import Problems
 from delaysim.inputs.common import OBSERVATIONS
@@ -57,8 +57,14 @@ def forecast(
         *project.answers.notes,
         *first.plan.model.notes,
     ]
-    workbook = partial(write_forecast, project, outlooks, day, cautions)
-    return Study(_table(records, outlooks), [*notes, *cautions], project.files, workbook)
+    reports = partial(bulletins, outlooks, day, cautions)
+    return Study(
+        _table(records, outlooks),
+        [*notes, *cautions],
+        project.files,
+        lambda path: write_forecast(project, outlooks, reports(), path),
+        _reports=reports,
+    )
 
 
 def _outlooks(

@@ -10,6 +10,7 @@ from delaysim.commands.forecast.bulletin import bulletin
 from delaysim.commands.forecast.outlook import Outlook
 from delaysim.data.weather.reader import read_weather
 from delaysim.errors import InputError
+from delaysim.formula.report import Report
 from delaysim.inputs.answers import Entry
 from delaysim.inputs.reading_settings import GAPS, read_options
 from delaysim.project.request import Project
@@ -19,20 +20,21 @@ from delaysim.workbook.input_sheets import ASSUMED
 MOST_SITES = 50
 
 
-def write_forecast(
-    project: Project, outlooks: list[Outlook], today: date, notes: list[str], path: Path
-) -> None:
+def bulletins(outlooks: list[Outlook], today: date, notes: list[str]) -> list[Report]:
     if len(outlooks) > MOST_SITES:
         raise InputError(
-            f"{len(outlooks):,} sites are over the limit of {MOST_SITES} bulletins in a workbook. "
+            f"{len(outlooks):,} sites are over the limit of {MOST_SITES} bulletins in one file. "
             "Ask for a table (-o NAME.csv), or for one site (--set site=NAME)."
         )
+    return [
+        bulletin(each, today, notes, f"Bulletin {each.site.record.site or ''}".strip()) for each in outlooks
+    ]
+
+
+def write_forecast(project: Project, outlooks: list[Outlook], reports: list[Report], path: Path) -> None:
     settings = project.answers.settings
     live = next((each for each in outlooks if each.site.record.site == settings["site"]), outlooks[0])
     site, until = live.site.record.site, live.site.known_until
-    bulletins = [
-        bulletin(each, today, notes, f"Bulletin {each.site.record.site or ''}".strip()) for each in outlooks
-    ]
     gaps = replace(
         settings,
         entries={each.name: settings.entries[each.name] for each in GAPS if each.name in settings.entries},
@@ -45,7 +47,7 @@ def write_forecast(
     project = replace(project, weather=weather).changed(
         {name: Entry(value, settings.place) for name, value in changes.items()}
     )
-    Simulation(project, formulas=True).write_workbook(path, bulletins=bulletins)
+    Simulation(project, formulas=True).write_workbook(path, bulletins=reports)
 
 
 def _weather(project: Project, outlooks: list[Outlook], live: Outlook) -> pl.DataFrame:

@@ -7,7 +7,7 @@ from functools import partial
 import numpy as np
 import polars as pl
 
-from delaysim.commands.optimize.report import Findings, headlines, write_optimum
+from delaysim.commands.optimize.report import Findings, headlines, optimum_report
 from delaysim.commands.optimize.search import ranked, search
 from delaysim.commands.optimize.setting import Setting, every_year, from_today, own_season
 from delaysim.engine.program import Floats
@@ -21,7 +21,7 @@ from delaysim.models.registry import declare
 from delaysim.project.frames import typed_series
 from delaysim.project.request import Project
 from delaysim.studies.factors import Factor, factor, with_values
-from delaysim.studies.study import Study
+from delaysim.studies.study import Study, reported
 from delaysim.studies.trials import Trials
 from delaysim.studies.workers import Workers, progress, workers
 
@@ -72,8 +72,8 @@ def optimize(
     if missing := table[heading.name].null_count():
         notes.append(f"Warning: {missing:,} candidates give no value, and come last. {judge.reason}".strip())
     notes += [f"Warning: {each}" for each in warnings]
-    workbook = partial(write_optimum, answers.title, found, table, notes)
-    return Study(table, [*headlines(found), *notes], project.files, workbook)
+    optimum = partial(optimum_report, answers.title, found, table, notes)
+    return reported(table, [*headlines(found), *notes], project.files, optimum)
 
 
 class _Judge:

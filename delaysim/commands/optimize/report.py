@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from pathlib import Path
 
 import numpy as np
 import polars as pl
@@ -13,7 +12,6 @@ from delaysim.formula.dates import from_serial
 from delaysim.formula.report import CHART_DATA, Chart, Content, Heading, Look, Report, Series, Table
 from delaysim.project.frames import as_table
 from delaysim.studies.factors import Factor
-from delaysim.workbook.writer import write_report
 
 _KEPT = 0.9  # of the benefit
 _MOST_LISTED = 5000
@@ -83,7 +81,7 @@ def headlines(found: Findings) -> list[str]:
     return lines
 
 
-def write_optimum(title: str, found: Findings, table: pl.DataFrame, notes: list[str], path: Path) -> None:
+def optimum_report(title: str, found: Findings, table: pl.DataFrame, notes: list[str]) -> Report:
     headings = [
         Heading(each.name, each.name, "date" if each.is_date else "general") for each in found.factors
     ]
@@ -96,9 +94,7 @@ def write_optimum(title: str, found: Findings, table: pl.DataFrame, notes: list[
     )
     curves = [_curve(found, at, heading) for at, heading in enumerate(headings[:-1])]
     tables = [best, replace(listed, sheet="Candidates"), *(table for table, _ in curves)]
-    write_report(
-        path, Report(f"{title}: best choice", tables, [chart for _, chart in curves], notes, headlines(found))
-    )
+    return Report(f"{title}: best choice", tables, [chart for _, chart in curves], notes, headlines(found))
 
 
 def _curve(found: Findings, at: int, heading: Heading) -> tuple[Table, Chart]:
