@@ -14,9 +14,10 @@ from delaysim.project.request import Project
 from delaysim.studies.factors import Factor
 from delaysim.studies.factors import ranges as read_ranges
 from delaysim.studies.plan import Season
+from delaysim.studies.progress import progress
 from delaysim.studies.study import Study, reported
 from delaysim.studies.trials import Trials
-from delaysim.studies.workers import progress, workers
+from delaysim.studies.workers import workers
 
 MOST_RUNS = 5_000_000
 _RESAMPLES = 300

@@ -2,21 +2,22 @@
 
 import os
 import sys
-import time
 from collections import deque
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from concurrent.futures import Executor, Future, ThreadPoolExecutor
-from contextlib import ExitStack, contextmanager
+from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any, TypeVar
 
+from numba.core.event import Event, Listener, install_listener
+
 from delaysim.engine.batch import Job, Outcome, run_job
 from delaysim.errors import Place, fault
+from delaysim.studies.progress import COMPILING, watcher
 
 Tag = TypeVar("Tag")
 
 JOB_DAYS = 200_000  # runs x days in one job
-_PATIENCE = 1.0  # seconds before a progress bar appears
 
 
 def runs_per_job(days: int) -> int:
@@ -40,11 +41,31 @@ class Workers:
             yield tag, future.result()
 
 
+class _CompilerNotice(Listener):
+    """Explains the wait. Numba calls it only when its cache on disk does not serve."""
+
+    def __init__(self) -> None:
+        self._tell, self._is_told = watcher.get(), False
+
+    def on_start(self, event: Event) -> None:
+        if self._is_told:
+            return
+        self._is_told = True
+        if self._tell:
+            self._tell(COMPILING, None)
+        else:
+            print(COMPILING, file=sys.stderr)
+
+    def on_end(self, event: Event) -> None:
+        pass
+
+
 @contextmanager
 def workers(scheduler: str | None = None) -> Iterator[Workers]:
     if scheduler is None:
         cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-        with ThreadPoolExecutor(cores) as threads:
+        notice = install_listener("numba:compile", _CompilerNotice())
+        with notice, ThreadPoolExecutor(cores) as threads:
             yield Workers(threads, cores)
         return
     with _client(scheduler) as client:
@@ -65,23 +86,3 @@ def _client(address: str) -> Any:
         raise fault(
             place, f"no scheduler answers ({error}). Check the address, such as tcp://HOST:8786."
         ) from None
-
-
-@contextmanager
-def progress(what: str) -> Iterator[Callable[[float], None]]:
-    """Yields a function that takes the share done. Shows a bar on a terminal, if the work takes long."""
-    began, bar = time.monotonic(), None
-    with ExitStack() as stack:
-
-        def report(share: float) -> None:
-            nonlocal bar
-            if bar is None and sys.stderr.isatty() and time.monotonic() - began > _PATIENCE:
-                from rich.console import Console
-                from rich.progress import Progress
-
-                bar = stack.enter_context(Progress(console=Console(stderr=True), transient=True))
-                bar.add_task(what, total=1)
-            if bar:
-                bar.update(bar.task_ids[0], completed=share)
-
-        yield report

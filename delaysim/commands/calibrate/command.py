@@ -29,9 +29,10 @@ from delaysim.project.reporting import report_of
 from delaysim.project.request import Project
 from delaysim.project.simulation import Simulation
 from delaysim.studies.factors import Factor, factor
+from delaysim.studies.progress import progress
 from delaysim.studies.study import Study
 from delaysim.studies.trials import Trials
-from delaysim.studies.workers import progress, workers
+from delaysim.studies.workers import workers
 
 _REACH = 10  # an input with no limit of its own is tried up to this many times its value
 _DATE_REACH = 60  # days either way

@@ -15,8 +15,9 @@ from delaysim.project.frames import typed_series
 from delaysim.project.preparing import needed_weather
 from delaysim.project.request import Project
 from delaysim.studies.cases import Cases, Label, Variant, jobs
+from delaysim.studies.progress import progress
 from delaysim.studies.study import Study, reported
-from delaysim.studies.workers import progress, workers
+from delaysim.studies.workers import workers
 
 _LABELS = {"scenario": pl.Int64, "site": pl.String, "year": pl.Int64, "start": pl.Date, "end": pl.Date}
 

@@ -21,9 +21,10 @@ from delaysim.models.registry import declare
 from delaysim.project.frames import typed_series
 from delaysim.project.request import Project
 from delaysim.studies.factors import Factor, factor, with_values
+from delaysim.studies.progress import progress
 from delaysim.studies.study import Study, reported
 from delaysim.studies.trials import Trials
-from delaysim.studies.workers import Workers, progress, workers
+from delaysim.studies.workers import Workers, workers
 
 MOST_INPUTS = 3
 _MOST_RUNS = 70_000  # beyond these, not every candidate is tried
