@@ -97,6 +97,16 @@ def app() -> None:
     """
 
 
+@app.command("app")
+@click.option("--port", type=click.IntRange(0, 65535), default=0, metavar="N", help="Default: any free one.")
+@click.option("--no-browser", is_flag=True, help="Only print the address.")
+def page(port: int, no_browser: bool) -> None:
+    """Open delaysim as a page in your browser."""
+    from delaysim.app.server import serve
+
+    serve(port, browser=not no_browser)
+
+
 @app.command()
 def examples() -> None:
     """List the examples."""

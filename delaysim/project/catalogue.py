@@ -30,10 +30,15 @@ def description(name: str) -> dict[str, Any]:
     return tomllib.loads(path.read_text(encoding="utf-8"))
 
 
-def about(name: str) -> str:
+def introduction(name: str) -> tuple[str, str]:
+    """What it is, and how far it was checked."""
     data = description(name)
     checked, *_ = data.get("Settings", {}).get("checked", [""])
-    return ". ".join(filter(None, [data["about"], checked]))
+    return data["about"], checked
+
+
+def about(name: str) -> str:
+    return ". ".join(filter(None, introduction(name)))
 
 
 def example(name: str) -> tuple[Answers, pl.DataFrame | None]:

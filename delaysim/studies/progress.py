@@ -14,16 +14,22 @@ _PATIENCE = 1.0  # seconds before a progress bar appears
 watcher: ContextVar[Watcher | None] = ContextVar("watcher", default=None)
 
 
+def tell(doing: str) -> None:
+    """A terminal's user is not told: such steps are over too soon."""
+    if listening := watcher.get():
+        listening(doing, None)
+
+
 @contextmanager
 def progress(what: str) -> Iterator[Callable[[float], None]]:
     """Yields a function that takes the share done. Shows a bar on a terminal, if the work takes long."""
-    began, bar, tell = time.monotonic(), None, watcher.get()
+    began, bar, listening = time.monotonic(), None, watcher.get()
     with ExitStack() as stack:
 
         def report(share: float) -> None:
             nonlocal bar
-            if tell:
-                tell(what, share)
+            if listening:
+                listening(what, share)
             elif bar is None and sys.stderr.isatty() and time.monotonic() - began > _PATIENCE:
                 from rich.console import Console
                 from rich.progress import Progress

@@ -1,0 +1,57 @@
+"""Starts the page, and leaves nothing behind when it stops."""
+
+import os
+import secrets
+import signal
+import socket
+import time
+import webbrowser
+from collections.abc import Iterator
+from contextlib import closing, contextmanager, suppress
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from threading import Event, Thread
+
+from waitress.server import create_server
+
+from delaysim.app.desk import Desk
+from delaysim.app.guards import HOST, guard
+from delaysim.app.jobs import Jobs
+from delaysim.app.routes import page_app
+from delaysim.errors import Place, fault
+from delaysim.files import limits
+
+_GLANCE = 0.2  # seconds
+
+
+def serve(port: int = 0, browser: bool = True) -> None:
+    """Until Quit, Ctrl+C, or the terminal's closing. Port 0 is any free one."""
+    quitting = Event()
+    for name in ("SIGINT", "SIGTERM", "SIGHUP", "SIGBREAK"):
+        if hasattr(signal, name) and signal.getsignal(getattr(signal, name)) != signal.SIG_IGN:
+            signal.signal(getattr(signal, name), signal.default_int_handler)
+    with suppress(KeyboardInterrupt), _listening(port, quitting) as address:
+        print(f"delaysim is at {address}\nTo stop it, press Quit there, or Ctrl+C here.", flush=True)
+        if browser:  # some browsers do not return until they are closed
+            Thread(target=webbrowser.open, args=[address], daemon=True).start()
+        while not quitting.is_set():
+            time.sleep(_GLANCE)  # on Windows, Ctrl+C does not end the wait for an event
+        time.sleep(_GLANCE)  # for the last page to be sent
+
+
+@contextmanager
+def _listening(port: int, quitting: Event) -> Iterator[str]:
+    try:
+        listener = socket.create_server((HOST, port))
+    except OSError as error:
+        raise fault(
+            Place(f"--port {port}"),
+            f"it cannot be used ({os.strerror(error.errno or 0)}). Choose another, or leave it out.",
+        ) from None
+    port, token = listener.getsockname()[1], secrets.token_urlsafe(24)
+    with TemporaryDirectory(prefix="delaysim-") as folder, closing(Jobs(Path(folder))) as jobs:
+        app = page_app(Desk(Path(folder), jobs), token, quitting.set)
+        guard(app, port, token)
+        server = create_server(app, sockets=[listener], max_request_body_size=limits.FILE_BYTES + 1)
+        Thread(target=server.run, daemon=True).start()
+        yield f"http://{HOST}:{port}/{token}/"
