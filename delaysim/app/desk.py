@@ -48,7 +48,11 @@ class Desk:
         self._discard_answer()
         if self.reading:
             self.reading.is_wanted = False
-        self.forgotten = [name for name in self.selection.settings if name not in selection.settings]
+        unseen = [] if self.selection.model else self.forgotten
+        self.forgotten = [
+            *unseen,
+            *(name for name in self.selection.settings if name not in selection.settings),
+        ]
         self.selection, self.reading = selection, None
         if selection.model:
             self.reading = self.jobs.start(Job(partial(read, selection), "Reading your files"))

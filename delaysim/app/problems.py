@@ -3,6 +3,7 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 
 from delaysim.app.questions import Question
@@ -12,6 +13,8 @@ from delaysim.models.registry import FORMS
 
 _SET = re.compile(r'--set ([\w.]+)=("[^"]*"|\.\.\.|[\w.+,-]*[\w+-])')
 _REMEDY = re.compile(rf"{_SET.pattern}(?:(?: and)? {_SET.pattern})*")
+_COLUMN = re.compile(r"\b(\d+): (.*?)(?=, \d+: |\. |: --set | and \d+ more)")
+_OF_SEVERAL_COLUMNS = ("count_columns", "date_column", "count_date_column")
 _BLANKS = ("...", "N", "NAME", "HEADER", "YEAR")
 _FIELDS = {each.name: each for form in FORMS.values() for each in form.settings.fields}
 _FLAGS = (
@@ -67,16 +70,16 @@ def _choices(text: str) -> list[Choice]:
 
 def _question(name: str, value: str, text: str) -> Question:
     known, value = _FIELDS.get(name), "" if value in _BLANKS else value
-    meaning = known.meaning if known else ""
+    ask = partial(Question, name, name, hint=known.meaning if known else "", required=True)
     if known and known.choices:
-        return Question(name, name, "select", meaning, value, {each: each for each in known.choices}, True)
+        return ask("select", value=value, options={each: each for each in known.choices})
+    # From here on, a site or a column in the message is an example, not advice.
     listed = re.search(r"there are (\d+) \w+: (.*)\. Choose one", text)
     if listed and len(names := listed[2].split(", ")) == int(listed[1]) and value in names:
-        return Question(name, name, "select", meaning, "", {each: each for each in names}, True)
-    if "column" in name:  # the one in the message is an example, not advice
-        numbered = dict(re.findall(r"\b(\d+): ([^,]*[^,.])[,.]", text))
-        quoted = dict.fromkeys(re.findall(r'(?<= )"([^"]+)"', text), "")
-        return Question(name, name, "text", meaning, "", numbered or quoted, True)
-    return Question(
-        name, name, "date" if known and known.kind == "date" else "text", meaning, value, {}, True
-    )
+        return ask("select", options={each: each for each in names})
+    if "column" not in name:
+        return ask("date" if known and known.kind == "date" else "text", value=value)
+    numbered = {f"column {number}": f"{number}: {header}" for number, header in _COLUMN.findall(text)}
+    is_one_of_them = numbered and name not in _OF_SEVERAL_COLUMNS and not re.search(r" and \d+ more", text)
+    headers = dict.fromkeys(re.findall(r'(?<= )"([^"]+)"', text), "")
+    return ask("select" if is_one_of_them else "text", options=numbered or headers)

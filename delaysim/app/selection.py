@@ -42,11 +42,14 @@ class Selection:
         return Request(self.model, self.of_role(WEATHER), self.settings, own, counts)
 
     def with_model(self, model: str | Path | None) -> "Selection":
+        """Counts are of one species, so they stay only for a workbook, which may be its edited template."""
+        files = {
+            path: role for path, role in self.files.items() if role == WEATHER or isinstance(model, Path)
+        }
         lasting = _OF_WEATHER if self.of_role(WEATHER) else set()
-        return replace(
-            self,
-            model=model,
-            settings={name: value for name, value in self.settings.items() if name in lasting},
+        lasting = lasting | (_OF_COUNTS if COUNTS in files.values() else set())
+        return Selection(
+            model, files, {name: value for name, value in self.settings.items() if name in lasting}
         )
 
     def with_file(self, path: Path, role: str) -> "Selection":

@@ -20,7 +20,7 @@ from delaysim.formula.report import SHADE, Chart, Series, Source, TableColumn
 
 Axes = Any  # Matplotlib's own types are narrower than what it takes
 
-_HALF, _WHOLE, _PHONE = 5.6, 11.4, 3.7  # inches
+_HALF, _WHOLE, _PHONE = 5.0, 10.2, 3.7  # inches
 _LINE = 0.2  # inches for a bar, or a line of the legend
 _LETTER = 0.075
 _STYLE: dict[Any, Any] = {
@@ -52,7 +52,7 @@ class Picture:
     fills_row: bool
 
 
-def picture(chart: Chart, height: float = 3.1) -> Picture:
+def picture(chart: Chart, height: float = 2.9) -> Picture:
     widths = (_WHOLE if chart.fills_row else _HALF, _PHONE)
     wide, narrow = (_address(chart, width, height) for width in widths)
     return Picture(chart.title, wide, narrow, chart.fills_row)

@@ -15,7 +15,7 @@ watcher: ContextVar[Watcher | None] = ContextVar("watcher", default=None)
 
 
 def tell(doing: str) -> None:
-    """A terminal's user is not told: such steps are over too soon."""
+    """Of a step whose length is not known, for which a terminal shows nothing."""
     if listening := watcher.get():
         listening(doing, None)
 

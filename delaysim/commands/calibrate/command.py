@@ -18,6 +18,7 @@ from delaysim.commands.calibrate.seasons import observed_seasons
 from delaysim.commands.calibrate.validation import validate
 from delaysim.engine.program import Floats
 from delaysim.errors import Place, Problems, fault
+from delaysim.formula.report import Report
 from delaysim.inputs.answers import Entry
 from delaysim.inputs.common import OBSERVATIONS, REFIT
 from delaysim.modelling.builder import Builder
@@ -29,7 +30,7 @@ from delaysim.project.reporting import report_of
 from delaysim.project.request import Project
 from delaysim.project.simulation import Simulation
 from delaysim.studies.factors import Factor, factor
-from delaysim.studies.progress import progress
+from delaysim.studies.progress import progress, tell
 from delaysim.studies.study import Study
 from delaysim.studies.trials import Trials
 from delaysim.studies.workers import workers
@@ -70,6 +71,7 @@ def calibrate(project: Project, fit: Sequence[str], seed: int, only_site: str | 
         problem = posed(_with_flight_dates(problem, best, recorded, notes))
         if problem.evidence.count_weight != 1:
             best = problem.climbed(best)
+        tell("Finding how far to trust the fit")
         table = fitted_table(problem, best, notes)
         validation = validate(problem, best, notes)
 
@@ -85,13 +87,17 @@ def calibrate(project: Project, fit: Sequence[str], seed: int, only_site: str | 
         shown = in_latest_season(replace(project, answers=answers), evidence.seasons)
         return Simulation(shown, True, tables, notes[:1])
 
+    def reports() -> list[Report]:
+        run = report_of(fitted_run())
+        return [replace(run, notes=[*(note for note in notes if note.startswith("Warning")), *run.notes])]
+
     return Study(
         as_frame(table),
         notes,
         project.files,
         lambda path: fitted_run().write_workbook(path),
         as_frame(validation.table) if validation else None,
-        lambda: [report_of(fitted_run())],
+        reports,
     )
 
 
