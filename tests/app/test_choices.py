@@ -1,0 +1,87 @@
+"""The readers' own messages, as choices on the page; and how long a choice lasts."""
+
+from datetime import date
+from pathlib import Path
+
+import polars as pl
+import pytest
+
+import delaysim
+from delaysim.app.problems import problem
+from delaysim.app.reading import read
+from delaysim.app.selection import COUNTS, WEATHER, WORKBOOK, Selection
+from editing import weather
+
+SPRING = weather(date(2003, 1, 1), temperature=[10 + day % 9 for day in range(365)])
+
+
+def offered(message, *paths):
+    return [
+        (choice.of_file, {each.name: (each.value, list(each.options.values())) for each in choice.questions})
+        for choice in problem(message, paths).choices
+    ]
+
+
+@pytest.fixture
+def given(template, tmp_path):
+    def selection(role=WEATHER, **texts):
+        chosen = Selection(template("cohort"))
+        for name, text in texts.items():
+            (tmp_path / f"{name}.csv").write_text(text)
+            chosen = chosen.with_file(tmp_path / f"{name}.csv", role)
+        return chosen
+
+    return selection
+
+
+def test_of_two_rival_remedies_neither_is_chosen_beforehand(given):
+    (message,) = read(given(a="date,temperature\n01/02/2003,10\n")).problems
+    ((_, questions),) = offered(message)
+    assert questions["date_order"][0] == "" and "month-first" in questions["date_order"][1]
+
+
+def test_unknown_columns_are_offered_by_name_and_the_choice_reads_them(given):
+    chosen = given(a=SPRING.rename({"temperature": "x1"}).with_columns(x2=3).write_csv())
+    (message,) = read(chosen).problems
+    (mean,), (low, high) = (each.questions for each in problem(message, []).choices)
+    assert [mean.name, low.name, high.name] == ["temperature_column", "tmin_column", "tmax_column"]
+    assert list(mean.options.values()) == ["1: date", "2: x1", "3: x2"]
+    reading = read(chosen.with_settings({mean.name: list(mean.options)[1]}))
+    assert reading.problems == [] and 'temperature from "x1"' in reading.previews[chosen.paths[1]].notes[0]
+
+
+def test_a_choice_is_for_the_one_file_that_needs_it(given):
+    hot = SPRING[200:].with_columns(pl.col("temperature") * 1.8 + 42)
+    chosen = given(a=SPRING[:200].write_csv(), b=hot.write_csv())
+    reading = read(chosen)
+    (message,), (_, fine, doubtful) = reading.problems, chosen.paths
+    assert offered(message) == [("b.csv: ", {"temperature_unit": ("F", ["C", "F", "K", "tenths"])})]
+    assert problem(message, chosen.paths).file == doubtful
+    assert list(reading.previews) == [fine]
+
+
+def test_sites_are_offered_and_none_is_chosen_beforehand(template):
+    sites = pl.concat(SPRING.with_columns(site=pl.lit(name)) for name in ("Old Mill", "Ridge"))
+    (message,) = delaysim.check(template("cohort"), sites)
+    assert offered(message) == [("", {"site": ("", ["Old Mill", "Ridge"])})]
+    assert "--" not in problem(message, []).text
+
+
+def test_counts_are_told_and_faulty_ones_do_not_hide_the_weather(given):
+    chosen = given(COUNTS, a="date,larva.out\n2003-05-01,3\n2003-05-08,\n2003-05-15,0\n")
+    assert "2 of larva.out" in read(chosen).previews[chosen.paths[1]].notes[0]
+    reading = read(given(COUNTS, a="nothing of use"))
+    assert reading.problems and list(reading.previews) == [WEATHER]
+
+
+def test_a_choice_does_not_outlive_the_file_or_the_species_that_it_was_made_for():
+    settings = {"temperature_unit": "F", "count_species": "moth", "biofix": "2024-04-01"}
+    old, counts = Path("1/old.csv"), Path("2/traps.csv")
+    chosen = Selection("cohort", {old: WEATHER, counts: COUNTS}, settings)
+    newer = chosen.with_file(Path("3/old.csv"), WEATHER)
+    assert newer.of_role(WEATHER) == [Path("3/old.csv")]
+    assert list(newer.settings) == list(chosen.without_file(old).settings) == ["count_species", "biofix"]
+    assert list(chosen.with_file(Path("3/b.csv"), COUNTS).settings) == ["temperature_unit", "biofix"]
+    assert chosen.with_model("lobesia") == Selection("lobesia", {old: WEATHER}, {"temperature_unit": "F"})
+    edited = chosen.with_file(Path("3/mine.xlsx"), WORKBOOK)
+    assert (edited.files, list(edited.settings)) == (chosen.files, ["temperature_unit", "count_species"])

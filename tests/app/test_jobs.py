@@ -1,0 +1,32 @@
+import os
+from contextlib import closing
+from functools import partial
+
+import pytest
+
+import delaysim
+from delaysim.app.jobs import Job, Jobs
+from page_server import until
+
+
+@pytest.mark.large
+def test_work_goes_on_after_a_job_that_fails_dies_or_is_cancelled(tmp_path):
+    with closing(Jobs(tmp_path)) as jobs:
+
+        def done(function, *arguments):
+            job = jobs.start(Job(partial(function, *arguments), ""))
+            until(lambda: job.is_done)
+            return job
+
+        first = done(os.getpid).found
+        assert "no such file" in done(delaysim.run, "absent.xlsx").problems[0]
+        assert "ZeroDivisionError" in done(divmod, 1, 0).failure
+        assert done(os.getpid).found == first
+        assert "stopped without a word" in done(os._exit, 1).failure  # noqa: SLF001
+
+        os.mkfifo(endless := tmp_path / "endless")
+        job = jobs.start(Job(endless.read_text, ""))
+        with endless.open("w"):  # opens once the job has begun, and keeps it waiting
+            jobs.cancel()
+            assert done(divmod, 7, 2).found == (3, 1)
+        assert job.is_cancelled and not job.failure
