@@ -26,7 +26,8 @@ ORCHARD = catalogue.weather("champion", [2010, 2016], ["tmin", "tmax"]).filter(
 def browser():
     from playwright.sync_api import sync_playwright
 
-    assert (chromium := shutil.which("chromium")), "install Debian's package chromium"
+    chromium = shutil.which("chromium")
+    assert chromium, "install Debian's package chromium"
     delaysim.compare("cohort")  # compiles once, where each page would begin to and be stopped
     with sync_playwright() as playwright:
         yield playwright.chromium.launch(executable_path=chromium)
