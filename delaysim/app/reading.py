@@ -44,6 +44,7 @@ class Reading:
     roles: Sequence[str] = (WEATHER, COUNTS)  # of the files that the model takes
     previews: dict[Path | str, Preview] = field(default_factory=dict)  # by file; the workbook's own by role
     weather_source: str = ""
+    notes: Sequence[str] = ()  # the model's own, such as the latitude that it goes by
     timing: Sequence[Question] = ()
     settings: Mapping[str, str] = field(default_factory=dict)  # each with its meaning
 
@@ -69,6 +70,7 @@ def _reading(project: Project, selection: Selection, is_whole: bool, problems: P
         checked=settings["checked"] or "",
         roles=[*[WEATHER] * (answers.form.weather != "none"), *sheets],
         weather_source=settings["weather_source"] or "",
+        notes=model.notes,
         timing=timing_questions(model),
         settings={each.name: each.meaning for each in answers.form.settings.fields},
     )
