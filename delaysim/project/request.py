@@ -55,5 +55,10 @@ class Project:
     weather: Weather | None
     files: list[Path]
 
+    @property
+    def how_far_checked(self) -> list[str]:
+        """A note for every answer, if the workbook has one."""
+        return list(filter(None, [self.answers.settings["checked"]]))
+
     def changed(self, changes: Mapping[str, Entry]) -> "Project":
         return replace(self, answers=self.answers.changed(changes).checked())

@@ -16,7 +16,8 @@ class Result:
     """`daily`, `summary` and `events` are Polars frames; `notes` say what was read, and what to beware of."""
 
     def __init__(self, simulation: Simulation) -> None:
-        self._simulation, self._run, self.notes = simulation, simulation.run, simulation.notes
+        self._simulation, self._run = simulation, simulation.run
+        self.notes = [*simulation.notes, *simulation.project.how_far_checked]
 
     @cached_property
     def daily(self) -> pl.DataFrame:

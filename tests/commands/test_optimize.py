@@ -56,6 +56,7 @@ def test_the_workbook_compares_with_doing_nothing_and_gives_the_window(template,
     study = delaysim.optimize(
         template("cohort"), set=SHORT | sprays(1), vary=["treatment1.date"], minimize=LEFT
     )
+    assert "treatment1 has stages = larva; killed = 0.6; days = 2." in study.notes
     nothing, outcomes = left(template("cohort"), SHORT), dict(study.table.rows())
     good = sorted(
         day for day, value in outcomes.items() if nothing - value >= 0.9 * (nothing - min(outcomes.values()))

@@ -43,3 +43,15 @@ def test_a_southern_site_is_told_to_move_the_season(template):
     assert any(
         "in the south" in note for note in delaysim.run(template("apple"), set={"latitude": -38}).notes
     )
+
+
+def test_every_answer_says_how_far_the_species_was_checked():
+    """This one is wrong for anyone who has not set its biofix."""
+    spray = {"treatment1.stages": "egg", "treatment1.killed": 0.9}
+    vary = ["treatment1.date=2016-06-15:2016-06-16"]
+    answers = [
+        delaysim.run("corn-earworm"),
+        delaysim.forecast("corn-earworm", today="2016-06-12"),
+        delaysim.optimize("corn-earworm", set=spray, vary=vary, minimize="egg.out.total"),
+    ]
+    assert [sum("Set biofix" in note for note in each.notes) for each in answers] == [1, 1, 1]

@@ -101,9 +101,7 @@ def bulletin(outlook: Outlook, today: date, notes: list[str], sheet: str) -> Rep
     notes = [*outlook.notes, *notes]
     if any(each.look == "points" for each in chart.series):
         notes = ["Your counts are shown beside the forecast, and do not move it.", *notes]
-    return Report(
-        title, [*tables, curves], [chart], [*filter(None, [model.settings["checked"]]), *notes], lead, sheet
-    )
+    return Report(title, [*tables, curves], [chart], notes, lead, sheet)
 
 
 def _shown(value: float) -> Content:

@@ -51,6 +51,7 @@ def forecast(
     notes += dict.fromkeys(note for each in outlooks for note in each.notes)
     cautions = [
         *(f"Warning: a site has no forecast. {problem}" for problem in failures.found),
+        *project.how_far_checked,
         *_about_the_ranges(outlooks),
         *([] if weather.sites else pooled_sites(project.answers.rows(OBSERVATIONS))),
         weather.describe(list(first.site.record.values)),

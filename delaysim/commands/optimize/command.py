@@ -14,7 +14,7 @@ from delaysim.engine.program import Floats
 from delaysim.errors import InputError, Place, Problems, fault
 from delaysim.formula.dates import from_serial, to_serial
 from delaysim.formula.report import Style
-from delaysim.inputs.answers import Answers
+from delaysim.inputs.answers import Answers, Row
 from delaysim.inputs.variations import shifted, years_to_move
 from delaysim.modelling.builder import Period
 from delaysim.models.registry import declare
@@ -25,6 +25,7 @@ from delaysim.studies.progress import progress
 from delaysim.studies.study import Study, reported
 from delaysim.studies.trials import Trials
 from delaysim.studies.workers import Workers, workers
+from delaysim.tables.cells import to_text
 
 MOST_INPUTS = 3
 _MOST_RUNS = 70_000  # beyond these, not every candidate is tried
@@ -42,11 +43,12 @@ def optimize(
     )
     factors, axes = _axes(setting, vary)
     answers = with_values(setting.project.answers, factors, [axis[0] for axis in axes])
-    idle = _without_actions(answers, factors)
+    actions = _varied_actions(answers, factors)
+    idle = _without(answers, actions) if actions else setting.project.answers
     with workers() as pool, progress("Searching") as report:
         judge = _Judge(setting, answers, factors, minimize, pool, report)
         tried, is_exhaustive = search(axes, judge.outcomes, max(100, _MOST_RUNS // len(setting.seasons)))
-        untouched = _Judge(setting, idle or setting.project.answers, [], minimize, pool, report)
+        untouched = _Judge(setting, idle, [], minimize, pool, report)
         (reference,) = untouched.outcomes(np.empty((1, 0)))
         order = ranked(tried)
         warnings = judge.warnings(order[0])
@@ -66,8 +68,9 @@ def optimize(
             typed_series(heading.name, [tried[row] for row in order], heading.style),
         ]
     )
-    found = Findings(factors, axes, heading, tried, order[0], float(reference), idle is not None)
-    notes = [*setting.notes, *project.answers.notes, *judge.trials.model.notes]
+    found = Findings(factors, axes, heading, tried, order[0], float(reference), bool(actions))
+    notes = [*filter(None, (_described(row, factors) for row in actions)), *project.how_far_checked]
+    notes += [*setting.notes, *project.answers.notes, *judge.trials.model.notes]
     if not is_exhaustive:
         notes.append("There are too many candidates to try all: a coarse grid was refined around its best.")
     if missing := table[heading.name].null_count():
@@ -157,12 +160,26 @@ def _numbers(each: Factor, limits: str) -> Floats:
     return np.array([float(f"{value:.12g}") for value in np.linspace(low, high, _STEPS + 1)])
 
 
-def _without_actions(answers: Answers, factors: Sequence[Factor]) -> Answers | None:
-    """Without the treatments or the like whose inputs are varied, if there are any."""
-    varied = [
-        row for each in factors for row, _ in answers.locate(each.name, each.place) if row.sheet.actions
+def _varied_actions(answers: Answers, factors: Sequence[Factor]) -> list[Row]:
+    """The treatments or the like whose inputs are varied."""
+    located = (row for each in factors for row, _ in answers.locate(each.name, each.place))
+    return list({row.key: row for row in located if row.sheet.actions}.values())
+
+
+def _without(answers: Answers, actions: Sequence[Row]) -> Answers:
+    for each in actions:
+        answers = answers.with_rows(
+            each.sheet, [row for row in answers.rows(each.sheet) if row.key != each.key]
+        )
+    return answers
+
+
+def _described(action: Row, factors: Sequence[Factor]) -> str:
+    """Whoever is handed the answer must see what product it is for."""
+    varied = {each.name for each in factors}
+    fixed = [
+        f"{each.name} = {to_text(action[each.name])}"
+        for each in action.sheet.fields
+        if each.name != "source" and action[each.name] is not None and action.name_of(each.name) not in varied
     ]
-    for sheet in {row.sheet for row in varied}:
-        keys = {row.key for row in varied if row.sheet is sheet}
-        answers = answers.with_rows(sheet, [row for row in answers.rows(sheet) if row.key not in keys])
-    return answers if varied else None
+    return f"{action.key} has {'; '.join(fixed)}." if fixed else ""
