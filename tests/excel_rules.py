@@ -41,13 +41,18 @@ def broken_rules(path):
         for each in (sheets, names)
         if len({name.lower() for name in each}) < len(each)
     ]
+    is_range = {
+        name: ":" in cells
+        for name, cells in re.findall(r'<definedName name="([^"]*)"[^>]*>([^<]*)', workbook)
+    }
     for part, text in parts.items():
-        broken += [f"{part}: {rule}" for rule in _of_part(text, set(names))]
+        broken += [f"{part}: {rule}" for rule in _of_part(text, is_range)]
     return broken
 
 
 def _is_name(name):
-    like_a_cell = re.fullmatch(r"[A-Z]{1,3}\d+|R\d*|C\d*|R\d*C\d*|TRUE|FALSE", name.upper())
+    # Rows and columns are R and C in English, L and C in French, Z and S in German.
+    like_a_cell = re.fullmatch(r"[A-Z]{1,3}\d+|([RCLZS]|RC|LC|ZS)(\d.*)?|TRUE|FALSE", name.upper())
     return re.fullmatch(r"[A-Za-z_][\w.]{0,254}", name) and not like_a_cell
 
 
@@ -93,7 +98,7 @@ def _of_formula(formula, is_array, names):
         elif token.startswith('"'):
             if len(token) > 257:
                 yield "a string of over 255 characters"
-        elif ":" in token:
+        elif ":" in token or names.get(token):
             before = next((each for each in reversed(tokens[:index]) if not each.endswith("!")), "")
             is_argument = (
                 calls and calls[-1][0] in TAKES_RANGES and before[-1] in "(," and tokens[index + 1] in ",)"

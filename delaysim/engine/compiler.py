@@ -1,5 +1,6 @@
 """Turns the part of a model that some figures and columns need into a program."""
 
+import math
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -10,9 +11,25 @@ from delaysim.engine.order import day_order
 from delaysim.engine.program import Day, Pick, Program, Step, Sweep
 from delaysim.formula.functions import FUNCTIONS
 from delaysim.formula.model import Model
-from delaysim.formula.tree import ONE, At, Call, Expr, Number, Over, Prev, Ref, Span, call, names_in, walk
+from delaysim.formula.tree import (
+    ONE,
+    At,
+    Call,
+    Expr,
+    First,
+    Number,
+    Over,
+    Prev,
+    Ref,
+    Span,
+    call,
+    if_,
+    names_in,
+    walk,
+)
 
 _GATHERERS = {"SUM": ("+", 0.0), "MAX": ("larger", -1e308), "MIN": ("smaller", 1e308)}
+_NEVER = 1e9  # later than any day or date
 
 
 def compile_model(model: Model, figures: Sequence[Expr], columns: Sequence[str] = ()) -> Program:
@@ -186,6 +203,9 @@ class _Compiler:
             case Over("LAST", Ref(name)):
                 self.ending.append(Step("copy", self.scalar(1), (self.column_slot(name),)))
                 return self.ending[-1].target
+            case First(column, condition):
+                earliest = Over("MIN", if_(condition, column, _NEVER))
+                return self.lower(if_(earliest < _NEVER, earliest, math.nan))
             case Over():
                 return self.gather(expr)
         raise TypeError(expr)
@@ -195,7 +215,8 @@ class _Compiler:
         waits_for = [
             self.lower(node)
             for node in nodes
-            if isinstance(node, Over | At) or (isinstance(node, Ref) and node.name in self.model.values)
+            if isinstance(node, Over | First | At)
+            or (isinstance(node, Ref) and node.name in self.model.values)
         ]
         sweep = max((self.ready_in[slot] for slot in waits_for), default=0)
         function, neutral = _GATHERERS[over.function]

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 from delaysim.formula.functions import ATOM, COMPARISON, FUNCTIONS, POWER, PRODUCT, SIGN
-from delaysim.formula.tree import At, Call, Expr, Label, Number, Over, Prev, Ref, Span
+from delaysim.formula.tree import At, Call, Expr, First, Label, Number, Over, Prev, Ref, Span
 
 _LONGEST_STRING = 120  # Excel allows 255 characters, and a doubled quote may count twice
 
@@ -17,8 +17,8 @@ def number(value: float) -> str:
     return repr(float(value)).removesuffix(".0").upper()
 
 
-def spell(expr: Expr, leaf: Callable[[Expr], str], gap: str = "") -> str:
-    """`gap` goes around operators and after commas."""
+def spell(expr: Expr, leaf: Callable[[Expr], str], gap: str = "", logic: bool = False) -> str:
+    """`gap` goes around operators and after commas. With `logic`, a condition stays TRUE or FALSE."""
 
     def operand(node: Expr, at_least: int, logic_allowed: bool = False) -> str:
         text, precedence = written(node)
@@ -47,10 +47,10 @@ def spell(expr: Expr, leaf: Callable[[Expr], str], gap: str = "") -> str:
                 return (FUNCTIONS[name].spelling or name + "({})").format(("," + gap).join(texts)), ATOM
         return leaf(node), ATOM
 
-    return operand(expr, COMPARISON)
+    return operand(expr, COMPARISON, logic)
 
 
-def in_symbols(expr: Expr, is_daily: Callable[[str], bool], beside: str = "") -> str:
+def in_symbols(expr: Expr, is_daily: Callable[[str], bool], beside: str = "", logic: bool = False) -> str:
     """The equation for a person to read. Names lose what they have in common with the name `beside`."""
 
     def short(name: str) -> str:
@@ -72,8 +72,10 @@ def in_symbols(expr: Expr, is_daily: Callable[[str], bool], beside: str = "") ->
                 return f"{short(name)} on the last day"
             case Over(function, daily):
                 return f"{function} over days({in_symbols(daily, is_daily, beside)})"
+            case First(column, condition):
+                return f"first {column.name} with ({in_symbols(condition, is_daily, beside, True)})"
             case At(column, day):
                 return f"{short(column.name)} on day ({in_symbols(day, is_daily, beside)})"
         raise TypeError(node)
 
-    return spell(expr, leaf, gap=" ")
+    return spell(expr, leaf, " ", logic)

@@ -103,6 +103,18 @@ class Over(Expr):
 
 
 @dataclass(frozen=True)
+class First(Expr):
+    """The day or date (`column`) on which `condition` first holds; an error if it never does."""
+
+    column: Ref
+    condition: Expr
+
+    @property
+    def children(self) -> tuple[Expr, ...]:
+        return (self.column, self.condition)
+
+
+@dataclass(frozen=True)
 class At(Expr):
     """A column's value on one day of the run, counted from 1."""
 
@@ -174,7 +186,7 @@ def names_in(expr: Expr) -> list[str]:
 
 
 def rewrite(expr: Expr, leaf: Callable[[Expr], Expr]) -> Expr:
-    """`expr` with each leaf replaced. What `Over` and `At` gather is a leaf too."""
+    """`expr` with each leaf replaced. What `Over`, `First` and `At` gather is a leaf too."""
     match expr:
         case Call(function, arguments):
             return Call(function, tuple(rewrite(argument, leaf) for argument in arguments))

@@ -10,14 +10,17 @@ from delaysim.formula.dates import from_serial, to_serial
 from delaysim.formula.model import Check, Column, Model, Value
 from delaysim.formula.report import Chart, Heading, Series, Style
 from delaysim.formula.tree import (
+    ONE,
     At,
     Expr,
+    First,
     Label,
     Number,
     Over,
     Ref,
     Span,
     Term,
+    all_of,
     as_expr,
     call,
     if_,
@@ -172,12 +175,11 @@ class Builder(Model):
         remedy: str = "Bound its formula with MAX or MIN.",
     ) -> None:
         bounded = high < float("inf")
-        outside = (column < low) + (column > high) if bounded else column < low
-        first = Over("MIN", if_(outside, self.day, MOST_DAYS + 1))
+        first = First(self.day, (column < low) + (column > high) > 0 if bounded else column < low)
         limits = f"from {low:g} to {high:g}" if bounded else f"at {low:g} or more"
         self.check(
             f"{column.name} stays {limits}",
-            first > self.days,
+            all_of(Over("MIN", column) >= low, Over("MAX", column) <= high if bounded else ONE),
             lambda value, time: (
                 f"{column.name} is {value:.6g} on {self.when(time)}, but must stay {limits}. {remedy}"
             ),

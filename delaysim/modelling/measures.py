@@ -5,15 +5,13 @@ from datetime import timedelta
 
 from delaysim.errors import Place, fault, suggestion
 from delaysim.formula.report import Content, Heading, Style, Table
-from delaysim.formula.tree import MISSING, ZERO, Expr, Over, Ref, all_of, any_of, call, if_, prev
+from delaysim.formula.tree import MISSING, ZERO, Expr, First, Over, Ref, all_of, any_of, call, if_, prev
 from delaysim.modelling.builder import Builder, Measure
 
 PERCENTILES = ("p10", "p50", "p90")
 DATES = (*PERCENTILES, "peak_date")
 STATISTICS = ("total", "peak", "final", "mean", *DATES)
 WHOLE_SEASON = 300  # days: those still on their way after so long a run will not come this year
-_NEARLY = 1 - 1e-9  # rounding noise on a plateau must not pick the date
-_NEVER = 9_999_999
 
 
 def share_of(statistic: str | None) -> float | None:
@@ -43,7 +41,14 @@ def mean_where(column: Expr, condition: Expr) -> Expr:
 
 
 def first_time(m: Builder, condition: Expr) -> Expr:
-    return Over("MIN", if_(condition, m.time, _NEVER))
+    return First(m.time, condition)
+
+
+def _nearly(m: Builder) -> Ref:
+    name = "run.nearly_1"
+    if name not in m.values:
+        m.value(name, "", "Just under 1, so that rounding on a plateau does not pick a date", 1 - 1e-9)
+    return Ref(name)
 
 
 def running_total(m: Builder, column: Ref) -> Ref:
@@ -65,10 +70,12 @@ def running_total(m: Builder, column: Ref) -> Ref:
 
 def time_of(m: Builder, column: Ref, statistic: str) -> Expr:
     """A percentile or the peak's date, whether or not there is anything to date."""
-    if (share := share_of(statistic)) is None:
-        top = peak(column)
-        return first_time(m, column >= if_(top < 0, top / _NEARLY, top * _NEARLY))
-    return first_time(m, running_total(m, column) >= share * total(column) * _NEARLY)
+    nearly, top = _nearly(m), peak(column)
+    if share := share_of(statistic):
+        return first_time(m, running_total(m, column) >= share * total(column) * nearly)
+    if column.name in m.flows:  # which are never negative
+        return first_time(m, column >= top * nearly)
+    return first_time(m, column >= if_(top < 0, top / nearly, top * nearly))
 
 
 def has_dates(m: Builder, column: Ref) -> Expr:
@@ -161,7 +168,12 @@ def yearly_peaks(m: Builder, title: str, column: Ref) -> list[Table]:
         within = years.equals(year)
         top = peak(within * column)
         rows.append(
-            [str(year), top, first_time(m, within * (column >= top * _NEARLY)), mean_where(column, within)]
+            [
+                str(year),
+                top,
+                first_time(m, within * (column >= top * _nearly(m)) > 0),
+                mean_where(column, within),
+            ]
         )
     headings = [
         Heading("year", "Year", "text"),

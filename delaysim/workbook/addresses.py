@@ -6,14 +6,18 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from delaysim.files.grid import column_letters
+from delaysim.formula.functions import FUNCTIONS
 from delaysim.formula.model import Model
 from delaysim.formula.spelling import spell
-from delaysim.formula.tree import At, Expr, Over, Prev, Ref, Span, walk
+from delaysim.formula.tree import At, Call, Expr, First, Over, Prev, Ref, Span, walk
 
 FIRST_DAY_ROW = 6  # counted from 0, like all rows and columns here
 TODAY, YESTERDAY, WEATHER_ROW = "\1", "\2", "\3"  # stand for row numbers in a daily formula
 
-_LIKE_A_CELL = re.compile(r"[a-z]{1,3}\d+|r\d*(c\d*)?|c\d*|true|false|[rc]\d.*", re.IGNORECASE)
+# Excel has its own letters for "row" and "column" in each language: R1C1 is L1C1 in French, Z1S1 in German.
+_ROW, _COLUMN = "[rlzfws]", "[csko]"
+_TRUTHS = "true|false|vrai|faux|wahr|falsch|vero|falso|verdadero|verdadeiro|waar|onwaar"
+_LIKE_A_CELL = re.compile(rf"[a-z]{{1,3}}\d+|{_ROW}?{_COLUMN}?(\d.*)?|{_TRUTHS}", re.IGNORECASE)
 
 
 class Address(NamedTuple):
@@ -32,6 +36,10 @@ class Address(NamedTuple):
         return f"{self}:{self._replace(row=row, column=self.column if column is None else column).local}"
 
 
+def is_like_a_cell(name: str) -> bool:
+    return bool(_LIKE_A_CELL.fullmatch(name))
+
+
 def on_sheet(title: str) -> str:
     return f"{title}!" if re.fullmatch("[A-Za-z]{4,}", title) else f"'{title}'!"
 
@@ -44,20 +52,31 @@ class Addresses:
     cells: dict[str, Address] = field(default_factory=dict)  # inputs and derived values
     columns: dict[str, Address] = field(default_factory=dict)  # of the first day
     echoes: dict[tuple[str, str], Address] = field(default_factory=dict)  # repeated on another sheet
-    names: dict[str, str] = field(init=False)
+    names: dict[str, str] = field(default_factory=dict)  # in the workbook, by the model's
+    _taken: set[str] = field(default_factory=set)
 
     def __post_init__(self) -> None:
-        self.names = {}
-        taken: set[str] = set()
         for name in (*self.model.inputs, *self.model.values):
-            plain = unicodedata.normalize("NFKD", name.replace(".", "_")).encode("ascii", "ignore").decode()
+            self.name_of(name)
+
+    def name_of(self, name: str) -> str:
+        """A daily column gets a name only once a formula needs all its days."""
+        if name not in self.names:
+            plain = unicodedata.normalize("NFKD", name).encode("ascii", "ignore").decode()
             plain = re.sub(r"\W", "_", plain)
-            if not plain[:1].isalpha() or _LIKE_A_CELL.fullmatch(plain):
+            if not plain[:1].isalpha() or is_like_a_cell(plain):
                 plain = f"my_{plain}"
-            while plain.casefold() in taken:
+            while plain.casefold() in self._taken:
                 plain += "_"
-            taken.add(plain.casefold())
+            self._taken.add(plain.casefold())
             self.names[name] = plain
+        return self.names[name]
+
+    def definitions(self) -> dict[str, str]:
+        return {
+            defined: str(self.cells[name]) if name in self.cells else self.all_days(name)
+            for name, defined in self.names.items()
+        }
 
     def all_days(self, name: str, skip_first: int = 0, skip_last: int = 0) -> str:
         first = self.columns[name]
@@ -89,6 +108,10 @@ class Addresses:
     def formula(self, expr: Expr) -> str:
         return spell(expr, self._single)
 
+    def on_all_days(self, daily: Expr, logic: bool = False) -> str:
+        looks_back = any(isinstance(each, Prev) for each in walk(daily))
+        return spell(daily, lambda leaf: self._whole_column(leaf, looks_back), logic=logic)
+
     def _single(self, node: Expr) -> str:
         match node:
             case Ref(name):
@@ -99,23 +122,26 @@ class Addresses:
                 )
                 return first.to(last.row)
             case At(column, day):
-                return f"INDEX({self.all_days(column.name)},{self.formula(day)})"
+                return f"INDEX({self.name_of(column.name)},{self.formula(day)})"
+            case First(column, condition):
+                assert isinstance(condition, Call) and FUNCTIONS[condition.function].logical
+                return f"INDEX({self.name_of(column.name)},MATCH(TRUE,{self.on_all_days(condition, True)},0))"
             case Over("LAST", Ref(name)):
                 return str(self.columns[name]._replace(row=self.columns[name].row + self.days - 1))
             case Over(function, daily):
-                looks_back = any(isinstance(each, Prev) for each in walk(daily))
-                return f"{function}({spell(daily, lambda leaf: self._whole_column(leaf, looks_back))})"
+                return f"{function}({self.on_all_days(daily)})"
         raise TypeError(node)
 
     def _whole_column(self, node: Expr, looks_back: bool) -> str:
         if not (isinstance(node, Ref | Prev) and node.name in self.columns):
             return self._single(node)
-        return (
-            self.all_days(node.name, 0, 1)
-            if isinstance(node, Prev)
-            else self.all_days(node.name, int(looks_back))
-        )
+        if not looks_back:
+            return self.name_of(node.name)
+        return self.all_days(node.name, 0, 1) if isinstance(node, Prev) else self.all_days(node.name, 1)
 
 
 def works_on_arrays(expr: Expr) -> bool:
-    return any(isinstance(node, Over) and not isinstance(node.daily, Ref) for node in walk(expr))
+    return any(
+        isinstance(node, First) or (isinstance(node, Over) and not isinstance(node.daily, Ref))
+        for node in walk(expr)
+    )

@@ -102,8 +102,8 @@ def write_result(
             says = write_checks(cells, checks, inputs.written)
             for sheet, row in banners:
                 echo_banner(book, sheet, row, checks, says)
-            for name, defined in cells.at.names.items():
-                book.workbook.define_name(defined, f"={cells.at.cells[name]}")
+            for name, cell_range in cells.at.definitions().items():
+                book.workbook.define_name(name, f"={cell_range}")
         else:
             for sheet, row in banners:
                 book.put(sheet, row, 0, _NOT_LIVE, font_color=AMBER)

@@ -256,7 +256,23 @@ def test_cutoffs_and_diapause_past_midwinter_are_live(template, recalculator, tm
 
 
 def test_parameters_named_like_cells_do_not_read_those_cells(template, recalculator, tmp_path):
-    names = ["H1", "CO2", "R", "C", "T0", "TAU1", "RC", "k", "K", "true_", "R1C1"]
+    names = [
+        "H1",
+        "CO2",
+        "R",
+        "C",
+        "T0",
+        "TAU1",
+        "RC",
+        "k",
+        "K",
+        "true_",
+        "R1C1",
+        "L1_H",
+        "s001",
+        "Z1S1",
+        "lc",
+    ]
     parameters = [{"name": name, "value": 2**at} for at, name in enumerate(names)]
     path = edited(
         template("equations"),

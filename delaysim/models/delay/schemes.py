@@ -5,7 +5,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from typing import Any
 
-from delaysim.formula.tree import ONE, ZERO, Expr, Over, Ref, Span, call, exp, max_, prev, product_of, sum_of
+from delaysim.formula.tree import ONE, ZERO, Expr, First, Ref, Span, call, exp, max_, prev, product_of, sum_of
 from delaysim.inputs.answers import Row
 from delaysim.modelling.builder import Builder
 from delaysim.modelling.measures import lowest
@@ -67,7 +67,7 @@ class Ds2(Scheme):
 
     def _refuse_large_H(self) -> None:
         m, limit = self.m, lowest(self.H_limit)
-        day = max_(1, Over("MIN", call("IF", self.H_limit <= limit, m.day, 1e9)) - 1)
+        day = max_(1, First(m.day, self.H_limit <= limit) - 1)
 
         def explain(largest: float, delay: float, time: float) -> str:
             fits = math.floor(largest + 1e-12)
