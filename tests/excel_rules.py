@@ -5,18 +5,20 @@ import zipfile
 from html import unescape
 from xml.parsers import expat
 
-# All of them are in Excel 2007 and LibreOffice 7, and need no prefix.
+# All of them are in Excel 2016 and LibreOffice 7. Those that Excel 2007 lacks need their prefix.
 FUNCTIONS = set(
     re.findall(
-        r"\w+",
+        r"[\w.]+",
         """ABS ACOS AND ASIN ATAN AVERAGE CHOOSE COS COUNT COUNTA COUNTIF DATE EXACT EXP GAMMADIST IF IFERROR
         INDEX INT ISNUMBER LN LOG10 MATCH MAX MIN MOD MONTH NOT OR PI POWER PRODUCT ROUND SIGN SIN SQRT SUM
-        SUMIF SUMPRODUCT TAN YEAR""",
+        SUMIF SUMPRODUCT TAN YEAR ADDRESS COLUMN COUNTIFS DAY FIND INDIRECT ISERROR LEFT ROW ROWS TEXT TRIM
+        _xlfn.ISFORMULA _xlfn.SHEET""",
     )
 )
 TAKES_RANGES = {"SUM", "MAX", "MIN", "SUMPRODUCT", "SUMIF", "INDEX", "MATCH", "COUNT", "COUNTA", "COUNTIF"}
+TAKES_RANGES |= {"COUNTIFS", "ROWS"}
 TOKEN = re.compile(
-    r""""(?:[^"]|"")*"|'[^']*'!|\w+!|\$?[A-Z]+\$?\d+(?::\$?[A-Z]+\$?\d+)?(?![\w(])|[\d.]+(?:E[+-]?\d+)?|\w+\(|\w+|\S"""
+    r""""(?:[^"]|"")*"|'[^']*'!|\w+!|\$?[A-Z]+\$?\d+(?::\$?[A-Z]+\$?\d+)?(?![\w(])|[\d.]+(?:E[+-]?\d+)?|[\w.]+\(|\w+|\S"""
 )
 
 
@@ -107,7 +109,7 @@ def _of_formula(formula, is_array, names):
                 yield f"Excel would put @ before {token} in {formula}"
         elif (
             re.fullmatch(r"[A-Za-z_]\w*", token)
-            and not re.fullmatch(r"[A-Z]+\d+|TRUE", token)
+            and not re.fullmatch(r"[A-Z]+\d+|TRUE|FALSE", token)
             and token not in names
         ):
             yield f"the undefined name {token}"

@@ -17,6 +17,7 @@ from delaysim.formula.dates import from_serial
 from delaysim.formula.model import Check, Model
 from delaysim.formula.report import Content
 from delaysim.formula.tree import MISSING, Expr
+from delaysim.formula.wording import in_words
 
 INCALCULABLE = (
     "Look for a division by 0, the root or logarithm of a negative number, or a number too large "
@@ -44,7 +45,8 @@ class Run:
 
 
 def complaint(check: Check, details: Sequence[float]) -> str:
-    return str(fault(check.place, check.explain(*details)))
+    words = check.explain(*details) if check.explain else in_words(check.message, details)
+    return str(fault(check.place, words))
 
 
 def run_model(model: Model, weather: Mapping[str, Floats], days: int) -> Run:

@@ -45,17 +45,18 @@ class Column:
 
 @dataclass(frozen=True)
 class Check:
-    """A condition on a run. If it fails, `explain` turns the numbers of `details` into a message.
+    """A condition on a run. Its `message` says what is wrong, with a field for each of `details`.
 
     An "audit" checks delaysim's own sums, not the user's input.
     """
 
     label: str
     holds: Expr
-    explain: Callable[..., str]
+    message: str
     details: tuple[Expr, ...] = ()
     place: Place | None = None
     severity: Literal["refuse", "warn", "audit"] = "refuse"
+    explain: Callable[..., str] | None = None  # says more than a spreadsheet can, from the same details
 
 
 @dataclass

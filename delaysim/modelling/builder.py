@@ -6,7 +6,7 @@ from datetime import date
 from typing import Any, Literal
 
 from delaysim.errors import Place, Problems, fault
-from delaysim.formula.dates import from_serial, to_serial
+from delaysim.formula.dates import to_serial
 from delaysim.formula.model import Check, Column, Model, Value
 from delaysim.formula.report import Chart, Heading, Series, Style
 from delaysim.formula.tree import (
@@ -103,8 +103,9 @@ class Builder(Model):
     def time_style(self) -> Style:
         return "date" if self.period.start else "whole"
 
-    def when(self, time: float) -> str:
-        return str(from_serial(time)) if self.period.start else f"day {time:g}"
+    def when(self, detail: int) -> str:
+        """The field of a check's message for a detail that is a time."""
+        return f"{{{detail}:date}}" if self.period.start else f"day {{{detail}:g}}"
 
     def input(self, row: Row, name: str, scope: Mapping[str, Expr] | None = None, reason: str = "") -> Expr:
         """A cell's number, or the formula typed there."""
@@ -180,9 +181,7 @@ class Builder(Model):
         self.check(
             f"{column.name} stays {limits}",
             all_of(Over("MIN", column) >= low, Over("MAX", column) <= high if bounded else ONE),
-            lambda value, time: (
-                f"{column.name} is {value:.6g} on {self.when(time)}, but must stay {limits}. {remedy}"
-            ),
+            f"{column.name} is {{0:.6g}} on {self.when(1)}, but must stay {limits}. {remedy}",
             [At(column, first), self.on_day(self.time, first)],
             place,
         )
@@ -222,13 +221,13 @@ class Builder(Model):
         self,
         label: str,
         holds: Expr,
-        explain: Callable[..., str] | str,
+        message: str,
         details: Sequence[Expr] = (),
         place: Place | None = None,
         severity: Literal["refuse", "warn", "audit"] = "refuse",
+        explain: Callable[..., str] | None = None,
     ) -> None:
-        words = (lambda: explain) if isinstance(explain, str) else explain
-        self.checks.append(Check(label, holds, words, tuple(details), place, severity))
+        self.checks.append(Check(label, holds, message, tuple(details), place, severity, explain))
 
     @staticmethod
     def on_day(column: Expr, day: Term) -> Expr:

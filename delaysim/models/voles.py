@@ -146,7 +146,7 @@ def _calendar(m: Builder, day_of_year: Expr) -> Expr:
         m.check(
             f"{row.key} is on day 2 to {year_length:g}",
             any_of(caught.equals(0), all_of(day >= 2, day <= year_length)),
-            f"voles can be trapped on days 2 to {year_length:g}. Change the day.",
+            f"voles can be trapped on days 2 to {year_length:g}. Change the day of {row.key}.",
             place=row.place_of("day"),
         )
         if row["year"] is None:

@@ -48,7 +48,6 @@ def on_sheet(title: str) -> str:
 class Addresses:
     model: Model
     days: int
-    weather_shape: tuple[int, int] = (0, 0)
     cells: dict[str, Address] = field(default_factory=dict)  # inputs and derived values
     columns: dict[str, Address] = field(default_factory=dict)  # of the first day
     echoes: dict[tuple[str, str], Address] = field(default_factory=dict)  # repeated on another sheet

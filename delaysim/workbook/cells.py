@@ -1,6 +1,6 @@
 """Computed cells: live formulas that carry their values, or the values alone."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 from delaysim.engine.single_run import Run
@@ -16,12 +16,14 @@ class Computed:
     run: Run
     at: Addresses
     live: bool
+    formulas: dict[str, dict[int, list[int]]] = field(default_factory=dict)  # columns, by sheet and row
 
     def put(
         self, sheet: Worksheet, row: int, column: int, content: Content, look: str, style: Style, **more: Any
     ) -> None:
         shown = self.run.shown(content)
         if self.live and isinstance(content, Expr) and shown is not None:
+            self.formulas.setdefault(sheet.name, {}).setdefault(row, []).append(column)
             write_formula(
                 sheet,
                 row,

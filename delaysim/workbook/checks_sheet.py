@@ -1,69 +1,94 @@
 """The live checks, and the banner that shows their verdict on the other sheets."""
 
-import math
-from collections.abc import Collection, Iterator
-from datetime import date
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
 
-from delaysim.formula.dates import to_serial
-from delaysim.formula.spelling import number, quoted
+from delaysim.formula.model import Check
+from delaysim.formula.spelling import quoted
+from delaysim.formula.wording import as_formula, as_shown
 from delaysim.workbook.addresses import Address, works_on_arrays
 from delaysim.workbook.book import Book, Worksheet
 from delaysim.workbook.cells import Computed, write_formula
-from delaysim.workbook.daily_sheets import columns_by_sheet
-from delaysim.workbook.input_sheets import WEATHER_HEADER_ROW, InputCell, WrittenSheet
+from delaysim.workbook.watches import STALE, STOP, WARNING, Watch
 
 _TOP = 3
-_OK, _STALE, _STOP, _WARNING = "ok", "RUN AGAIN", "STOP", "warning"
-_ALL_WELL = "Up to date: every check holds."
-_VERDICTS = {
-    _STALE: "RUN AGAIN: the formulas cannot follow this change. This check fails: ",
-    _STOP: "STOP: do not use these numbers. This check fails: ",
-    _WARNING: "Warning. This check fails: ",
-}
+_OK, _NOTHING = "ok", "–"
+ALL_WELL = "Up to date: every check holds."
+_VERDICTS = {STALE: "RUN AGAIN. ", STOP: "STOP: do not use these numbers. ", WARNING: "Warning: "}
+_MOST_LEVELS, _MOST_CHARACTERS = 50, 7500  # within Excel's limits on a formula
 
 
-def write_checks(cells: Computed, sheet: Worksheet, inputs: list[WrittenSheet]) -> str:
+@dataclass(frozen=True)
+class _Line:
+    label: str
+    state: str
+    formula: str  # gives what is wrong
+    wrong: str = _NOTHING  # as it is now
+    is_array: bool = False
+
+
+def write_checks(cells: Computed, sheet: Worksheet, watches: Iterable[Watch]) -> str:
     """Returns what the banner says now."""
-    book, run, model = cells.book, cells.run, cells.run.model
-    lines = [
-        (label, condition, fails, True, False) for label, condition, fails in _input_checks(cells, inputs)
-    ]
-    lines += [
-        (
-            each.label,
-            cells.at.formula(each.holds),
-            _WARNING if each.severity == "warn" else _STOP,
-            run.figures[each.holds] != 0,
-            works_on_arrays(each.holds),
-        )
-        for each in model.checks
-    ]
-    book.set_widths(sheet, [84, 16])
+    book = cells.book
+    lines = [line for watch in watches for line in _of_watch(watch)]
+    lines += [_of_check(cells, check) for check in cells.run.model.checks]
+    book.set_widths(sheet, [64, 13, 90])
     book.put(sheet, 0, 0, "Checks", "title")
-    book.headers(sheet, _TOP, ["What must be true", "Now"])
+    book.headers(sheet, _TOP, ["What must be true", "Now", "What is wrong"])
     failing: dict[str, str] = {}
-    for line, (label, condition, fails, holds, array) in enumerate(lines, _TOP + 1):
-        book.put(sheet, line, 0, label, "words")
-        formula = f'IFERROR(IF({condition},"{_OK}","{fails}"),"{fails}")'
-        write_formula(
-            sheet, line, 1, formula, _OK if holds else fails, book.format("cell", align="center"), array
-        )
+    for row, line in enumerate(lines, _TOP + 1):
+        holds = line.wrong == _NOTHING
+        book.put(sheet, row, 0, line.label, "words")
+        state = f'IF(C{row + 1}="{_NOTHING}","{_OK}","{line.state}")'
+        write_formula(sheet, row, 1, state, _OK if holds else line.state, book.format("cell", align="center"))
+        write_formula(sheet, row, 2, line.formula, line.wrong, book.format("cell"), line.is_array)
         if not holds:
-            failing.setdefault(fails, label)
+            failing.setdefault(line.state, line.wrong)
     last = _TOP + len(lines)
     sheet.conditional_format(
         _TOP + 1, 1, last, 1, {"type": "cell", "criteria": "!=", "value": f'"{_OK}"', "format": _alarm(book)}
     )
 
-    labels, results = (Address(sheet.name, _TOP + 1, column).to(last) for column in (0, 1))
-    formula, says = quoted(_ALL_WELL), _ALL_WELL
+    states, messages = (Address(sheet.name, _TOP + 1, column).to(last) for column in (1, 2))
+    formula, says = quoted(ALL_WELL), ALL_WELL
     for state, words in reversed(_VERDICTS.items()):
-        first = f'INDEX({labels},MATCH("{state}",{results},0))'
-        formula = f'IF(COUNTIF({results},"{state}")>0,"{words}"&{first},{formula})'
+        first = f'INDEX({messages},MATCH("{state}",{states},0))'
+        formula = f'IF(COUNTIF({states},"{state}")>0,"{words}"&{first},{formula})'
         says = words + failing[state] if state in failing else says
     _banner(book, sheet, 1, formula, says)
     sheet.freeze_panes(_TOP + 1, 0)
     return says
+
+
+def _of_watch(watch: Watch) -> Iterator[_Line]:
+    """As few lines as will hold its tests. Each tells of the first that fails."""
+    groups: list[list[str]] = []
+    for holds, wrong in watch.tests:
+        test = f"IF(NOT({holds}),{quoted(wrong)},"
+        if (
+            not groups
+            or len(groups[-1]) == _MOST_LEVELS
+            or len("".join(groups[-1]) + test) > _MOST_CHARACTERS
+        ):
+            groups.append([])
+        groups[-1].append(test)
+    for group in groups:
+        tests = f'{"".join(group)}"{_NOTHING}"{")" * len(group)}'
+        yield _Line(watch.label, watch.state, f"IFERROR({tests},{quoted(watch.if_error)})")
+
+
+def _of_check(cells: Computed, check: Check) -> _Line:
+    at, figures = cells.at, cells.run.figures
+    message = as_formula(check.message, [at.formula(each) for each in check.details])
+    unknown = quoted(f'"{check.label}" cannot be worked out: a cell that it needs shows an error.')
+    holds = figures[check.holds] != 0
+    return _Line(
+        check.label,
+        WARNING if check.severity == "warn" else STOP,
+        f'IFERROR(IF({at.formula(check.holds)},"{_NOTHING}",{message}),{unknown})',
+        _NOTHING if holds else as_shown(check.message, [figures[each] for each in check.details]),
+        any(map(works_on_arrays, (check.holds, *check.details))),
+    )
 
 
 def echo_banner(book: Book, sheet: Worksheet, row: int, checks: Worksheet, says: str) -> None:
@@ -75,7 +100,7 @@ def _banner(book: Book, sheet: Worksheet, row: int, formula: str, says: str) -> 
     caution = book.workbook.add_format({"bg_color": "#FFE699", "font_color": "#7F3F00", "bold": True})
     for condition, look in (
         (f'LEFT($A${row + 1},7)="Warning"', caution),
-        (f"$A${row + 1}<>{quoted(_ALL_WELL)}", _alarm(book)),
+        (f"$A${row + 1}<>{quoted(ALL_WELL)}", _alarm(book)),
     ):
         sheet.conditional_format(
             row,
@@ -88,89 +113,3 @@ def _banner(book: Book, sheet: Worksheet, row: int, formula: str, says: str) -> 
 
 def _alarm(book: Book) -> object:
     return book.workbook.add_format({"bg_color": "#C00000", "font_color": "white", "bold": True})
-
-
-def _input_checks(cells: Computed, inputs: list[WrittenSheet]) -> Iterator[tuple[str, str, str]]:
-    live = cells.run.model.inputs
-    yield from _daily_checks(cells)
-    for written in inputs:
-        title, (first, last) = written.sheet.name, written.area
-        count = f"COUNTA({first.to(last.row, last.column)})"
-        count += "".join(
-            f"-COUNTA({first._replace(column=column).to(last.row)})" for column in written.ignored
-        )
-        unchanged = [f"{count}={written.filled}", *(_unchanged(cell, live) for cell in written.cells)]
-        for condition in _conjunctions(unchanged):
-            yield (
-                f"{title}: its amber cells are as they were, and no cell was filled or emptied",
-                condition,
-                _STALE,
-            )
-        for condition in _conjunctions(
-            [limit for cell in written.cells if cell.name in live for limit in _limits(cell)]
-        ):
-            yield f"{title}: every number is in its allowed range", condition, _STOP
-    yield from _weather_checks(cells)
-
-
-def _daily_checks(cells: Computed) -> Iterator[tuple[str, str, str]]:
-    """These come first, so that the days are worked out from the top down.
-
-    Entered midway, LibreOffice 7.4's threads can read a cell before it is calculated.
-    """
-    for title, columns in columns_by_sheet(cells.run.model).items():
-        last = cells.at.columns[columns[-1].name]
-        block = last._replace(column=0).to(last.row + cells.run.days - 1, last.column)
-        yield f"{title}: every cell has a number", f"COUNT({block})={len(columns) * cells.run.days}", _STOP
-
-
-def _weather_checks(cells: Computed) -> Iterator[tuple[str, str, str]]:
-    at, run = cells.at, cells.run
-    if not run.model.series:
-        return
-    dates, start = at.columns["weather:date"], number(run.columns["date"][0])
-    headers = dates._replace(row=WEATHER_HEADER_ROW).to(WEATHER_HEADER_ROW, 16_383)
-    rows, columns = at.weather_shape
-    same_days = [
-        f"COUNTA({headers})={columns}",
-        f"COUNT({dates._replace(row=0).to(1_048_575)})={rows}",
-        f"SUMPRODUCT(({at.all_days('weather:date')}-{at.all_days('day')}+1<>{start})*1)=0",
-        *(f"COUNT({at.all_days(name)})={run.days}" for name in run.model.series),
-    ]
-    for condition in _conjunctions(same_days):
-        yield "Weather: it has the same columns and days, with a number in each", condition, _STALE
-
-
-def _unchanged(cell: InputCell, live: Collection[str]) -> str:
-    if cell.name in live and not cell.field.shapes:
-        options = ",".join(f"{cell.at}={quoted(choice)}" for choice in cell.field.choices)
-        return f"OR({options})" if options else f"ISNUMBER({cell.at})"
-    if isinstance(cell.value, float | date):
-        return f"{cell.at}={number(to_serial(cell.value) if isinstance(cell.value, date) else cell.value)}"
-    return f"EXACT({cell.at},{quoted(str(cell.value))})"
-
-
-def _limits(cell: InputCell) -> Iterator[str]:
-    each = cell.field
-    if each.positive:
-        yield f"{cell.at}>0"
-    if each.low > -math.inf:
-        yield f"{cell.at}>={number(each.low)}"
-    if each.high < math.inf:
-        yield f"{cell.at}<={number(each.high)}"
-    if each.kind in ("whole", "date"):
-        yield f"{cell.at}=INT({cell.at})"
-
-
-def _conjunctions(conditions: list[str]) -> Iterator[str]:
-    """As few ANDs as Excel's limits on a formula allow."""
-    group: list[str] = []
-    length = 0
-    for condition in conditions:
-        if len(group) == 250 or length + len(condition) > 7500:
-            yield f"AND({','.join(group)})"
-            group, length = [], 0
-        group.append(condition)
-        length += len(condition) + 1
-    if group:
-        yield f"AND({','.join(group)})"

@@ -1,11 +1,11 @@
-"""The one place that reaches into XlsxWriter, to write the daily columns twice as fast.
+"""The one place that reaches into XlsxWriter, to read back a cell, and to write days twice as fast.
 
 It searches every formula for newer functions and escapes each on its own. Ours have none, and a
 column's are all one template.
 """
 
 from collections import namedtuple
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 from xlsxwriter.utility import xl_rowcol_to_cell_fast
@@ -16,6 +16,20 @@ _Ready = namedtuple("Formula", "formula format value")  # type: ignore[name-matc
 
 
 class FastSheet(Worksheet):  # type: ignore[misc]
+    _strings: Sequence[str] = ()
+
+    def content(self, row: int, column: int) -> str | float | None:
+        """What a cell shows, with a date as its number."""
+        cell = self.table.get(row, {}).get(column)
+        if hasattr(cell, "string"):
+            if cell.string >= len(self._strings):
+                self._strings = list(self.str_table.string_table)
+            return self._strings[cell.string]
+        value: str | float | None = getattr(
+            cell, "number", getattr(cell, "value", getattr(cell, "boolean", None))
+        )
+        return value if isinstance(value, str | None) else float(value)
+
     def write_escaped_formulas(
         self, first_row: int, column: int, formulas: list[str], cell_format: Any, values: Iterable[float]
     ) -> None:

@@ -8,7 +8,6 @@ from typing import Any
 
 import polars as pl
 
-from delaysim.files.grid import Cell
 from delaysim.formula.dates import POLARS_DAY_ZERO
 from delaysim.inputs.answers import Answers, Row
 from delaysim.inputs.common import OBSERVATIONS, WEATHER
@@ -34,8 +33,8 @@ _INSTRUCTIONS = (
 @dataclass(frozen=True)
 class InputCell:
     name: str
+    row_name: str
     field: Field
-    value: Cell
     at: Address
 
 
@@ -45,10 +44,14 @@ class WrittenSheet:
 
     sheet: Worksheet
     banner_row: int
-    area: tuple[Address, Address]  # its corners: any cell filled or cleared here may matter
-    ignored: list[int] = field(default_factory=list)  # columns in it that cannot
-    filled: int = 0
+    top: int  # the row of headers
+    last: int  # the last row in use
+    width: int
+    is_list: bool = False  # of names and values
+    is_open_ended: bool = False
+    read_columns: list[int] = field(default_factory=list)
     cells: list[InputCell] = field(default_factory=list)
+    comments: list[Address] = field(default_factory=list)  # cells that no number depends on
 
 
 class InputSheets:
@@ -85,9 +88,7 @@ class InputSheets:
             book.paragraph(sheet, line, text)
         top = len(_INSTRUCTIONS) + 2
         book.headers(sheet, top, ["name", "value", "unit", "meaning", "allowed", "source"])
-        written = WrittenSheet(
-            sheet, top - 1, (Address(sheet.name, top, 1), Address(sheet.name, top + 500, 1)), filled=1
-        )
+        written = WrittenSheet(sheet, top - 1, top, top + len(shown), 2, is_list=True)
         for line, each in enumerate(shown, top + 1):
             source = row.entries[each.name].source if each.name in row.entries else ""
             book.put(sheet, line, 0, each.name, "cell", bold=True)
@@ -123,11 +124,8 @@ class InputSheets:
                     )
         book.headers(sheet, top, [each.name for each in fields])
         last = top + len(rows) + _SPARE_ROWS
-        written = WrittenSheet(
-            sheet, 2, (Address(sheet.name, top, 0), Address(sheet.name, last + 500, len(fields) + 30))
-        )
-        written.ignored = [column for column, each in enumerate(fields) if _is_comment(each)]
-        written.filled = len(fields) - len(written.ignored)
+        written = WrittenSheet(sheet, 2, top, top + len(rows), len(fields), is_open_ended=table.open_ended)
+        written.read_columns = [column for column, each in enumerate(fields) if not _is_comment(each)]
         for column, each in enumerate(fields):
             for line, row in enumerate(
                 [*rows, *[Row(table, "", self.answers.settings.place, {})] * _SPARE_ROWS], top + 1
@@ -136,7 +134,6 @@ class InputSheets:
             _validate(sheet, each, top + 1, last + 50, column)
         if not table.open_ended:
             self._remarks(sheet, table, last + 2)
-            written.filled += len(self.answers.remarks.get(table.title, ()))
         sheet.freeze_panes(top + 1, 1)
         if self._bears_on_run(table):
             self.written.append(written)
@@ -186,10 +183,11 @@ class InputSheets:
             "date" if each.kind == "date" else "text",
             **more,
         )
-        if value is not None and column not in written.ignored:
-            written.filled += 1
-            if not _is_comment(each):
-                written.cells.append(InputCell(name, each, value, Address(written.sheet.name, line, column)))
+        at = Address(written.sheet.name, line, column)
+        if _is_comment(each):
+            written.comments.append(at)
+        elif value not in (None, ""):
+            written.cells.append(InputCell(name, row.key or name, each, at))
 
     def _remarks(self, sheet: Worksheet, table: Sheet, first: int) -> None:
         for line, text in enumerate(self.answers.remarks.get(table.title, ()), first):
@@ -197,7 +195,8 @@ class InputSheets:
             self.book.put(sheet, line, 0, text if " " in text else f"Note: {text}")
 
     def _weather(self, weather: pl.DataFrame | None) -> None:
-        book, sheet = self.book, self.book.sheet(WEATHER, _TAB)
+        book = self.book
+        sheet = self.weather_sheet = book.sheet(WEATHER, _TAB)
         if weather is None:
             weather = pl.DataFrame(schema={"date": pl.Date, "temperature": pl.Float64, "rain": pl.Float64})
         labels = [

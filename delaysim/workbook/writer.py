@@ -20,6 +20,7 @@ from delaysim.workbook.explaining_sheets import place_derived, write_derived, wr
 from delaysim.workbook.input_sheets import InputSheets
 from delaysim.workbook.reader import CHECKS, OF_A_FORECAST
 from delaysim.workbook.report_sheets import ReportSheets
+from delaysim.workbook.watches import watches
 
 MOST_FORMULAS, MOST_VALUES = 2_500_000, 10_000_000
 _NOT_LIVE = "These are values, not formulas: they do not follow a change of the inputs."
@@ -99,7 +100,7 @@ def write_result(
         ]
         if live:
             checks = book.sheet(CHECKS, INK)
-            says = write_checks(cells, checks, inputs.written)
+            says = write_checks(cells, checks, watches(cells, inputs, weather.table if weather else None))
             for sheet, row in banners:
                 echo_banner(book, sheet, row, checks, says)
             for name, cell_range in cells.at.definitions().items():
@@ -120,7 +121,6 @@ def _addresses(run: Run, inputs: InputSheets, weather: WeatherSheet | None) -> A
         if cell.name in run.model.inputs
     }
     if weather:
-        at.weather_shape = weather.table.shape
         for name, column in run.model.series.items():
             top = inputs.weather_columns[column]
             at.columns[name] = top._replace(row=top.row + weather.first_row)

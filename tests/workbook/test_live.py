@@ -10,7 +10,7 @@ import delaysim
 from delaysim.workbook.book import new_book
 from editing import edited
 from excel_rules import broken_rules
-from spreadsheet import OFFICE, differences, stored
+from spreadsheet import differences, needs_office, stored
 
 SMALL = ("cohort", "lobesia", "slugs", "voles", "equations", "cabbage-maggot")
 COMPUTED = ("Summary", "Daily", "Derived", "Chart data", "Fit", "Checks")
@@ -307,21 +307,23 @@ def small_result(template, tmp_path_factory):
     )
 
 
-STOP = "STOP: do not use these numbers. This check fails: "
+STOP = "STOP: do not use these numbers. "
 BANNERS = [
-    (("Stages", "larva", "H"), 4, "RUN AGAIN"),
-    (("Cohorts", 2, "number"), 5, "RUN AGAIN"),
-    (("Stages", "larva", "D"), "temperature / 1000", "RUN AGAIN"),
-    (("Weather", 160, "temperature (°C)"), None, "RUN AGAIN"),
-    (("Weather", 160, "tmin"), 3, "RUN AGAIN"),
-    (("Stages", "larva", "degree_days"), 30, STOP + "larva: H is small enough"),
-    (("Stages", "larva", "D"), -0.1, STOP + "Stages: every number"),
-    (("Daily insect", 20, "larva.g1.r2"), 50, STOP + "larva: every individual"),
-    (("Daily insect", 20, "larva.g1.r2"), None, STOP + "Daily insect: every cell"),
+    (("Stages", "larva", "H"), 4, "RUN AGAIN. In Stages, larva.H was changed"),
+    (("Cohorts", 2, "number"), 5, 'RUN AGAIN. In Cohorts, a cell under "number" was filled'),
+    (("Stages", "larva", "D"), "temperature / 1000", "RUN AGAIN. In Stages, larva.D is no longer a number"),
+    (("Weather", 160, "temperature (°C)"), -99, "RUN AGAIN. In Weather, temperature has a value outside -50"),
+    (("Weather", 160, "tmin"), 3, "RUN AGAIN. In Weather, a column was added"),
+    (("Stages", "larva", "degree_days"), 30, STOP + 'H of "larva" is 5, but 2003-0'),
+    (("Stages", "larva", "D"), -0.1, STOP + "In Stages, larva.D is not allowed"),
+    (("Daily insect", 20, "larva.g1.r2"), 50, STOP + "In Daily insect, a formula was typed over"),
+    (("Daily insect", 20, "larva.g1.r2"), "=50", STOP + 'The numbers of "larva" are out of balance'),
+    (("Daily insect", 20, "larva.g1.r2"), None, STOP + "In Daily insect, a cell is empty"),
     (("Stages", "larva", "source"), "my own notes", "Up to date"),
 ]
 
 
+@needs_office
 def test_the_banner_tells_what_formulas_cannot_follow(small_result, recalculator, tmp_path):
     paths = [
         edited(small_result, tmp_path / f"{at}.xlsx", {cell: value})
@@ -345,7 +347,7 @@ def test_every_computed_cell_is_a_formula_under_its_unit_and_equation(small_resu
     ]
 
 
-@pytest.mark.skipif(not OFFICE, reason="needs LibreOffice")
+@needs_office
 def test_a_number_of_any_size_is_shown_with_its_sign_and_fits(recalculator, tmp_path):
     numbers = [-(10.0**power) / 3 for power in (1, 2, 5, 6, 8, 9, 40)]
     with new_book(tmp_path / "shown.xlsx") as book:

@@ -92,8 +92,8 @@ def _question_unit(m: Builder, stage: Row) -> None:
         m.check(
             f"{stage.key}: t_base is believable in °C",
             base < _DOUBTFUL_BASE,
-            lambda base: (
-                f'is the base of "{stage.key}", {base:g}, in °F? In °C hardly anything would develop. '
+            (
+                f'is the base of "{stage.key}", {{0:g}}, in °F? In °C hardly anything would develop. '
                 "Say which, in Settings or with --set degree_day_unit=F (or C)."
             ),
             [base],

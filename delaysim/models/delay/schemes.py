@@ -5,6 +5,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from typing import Any
 
+from delaysim.formula.dates import from_serial
 from delaysim.formula.tree import ONE, ZERO, Expr, First, Ref, Span, call, exp, max_, prev, product_of, sum_of
 from delaysim.inputs.answers import Row
 from delaysim.modelling.builder import Builder
@@ -79,13 +80,17 @@ class Ds2(Scheme):
             )
             remedy = f"Use H = {fits} or less, or set" if fits >= 1 else "No H is small enough: set"
             return (
-                f'H of "{self.stage.key}" is {self.size}, but on {m.when(time)} the stage lasts only '
+                f'H of "{self.stage.key}" is {self.size}, but on {from_serial(time)} the stage lasts only '
                 f'{lasts}{losses}. {remedy} its scheme to "exact".'
             )
 
         label = f"{self.stage.key}: H is small enough for ds2"
         details = [limit, m.on_day(self.DEL, day), m.on_day(m.time, day)]
-        m.check(label, limit >= self.H, explain, details, self.stage.place_of("H"))
+        message = (
+            f'H of "{self.stage.key}" is {self.size}, but {m.when(2)} allows at most {{0:g}}: '
+            'the stage is too short. Lower H or set its scheme to "exact", and run again.'
+        )
+        m.check(label, limit >= self.H, message, details, self.stage.place_of("H"), explain=explain)
 
     def holding(self, individuals: Expr) -> Expr:
         return individuals * self.AA

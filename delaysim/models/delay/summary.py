@@ -96,7 +96,7 @@ def _check_balance(m: Builder, stage: str) -> None:
     m.check(
         f"{stage}: every individual is accounted for, every day",
         worst <= 1e-9 * (total(part["in"]) + m.on_day(part["N"], 1)),
-        lambda error: f'The numbers of "{stage}" are out of balance by {error:.3g}. Do not rely on this run.',
+        f'The numbers of "{stage}" are out of balance by {{0:.3g}}. Do not rely on this run.',
         [worst],
         severity="audit",
     )
@@ -125,10 +125,9 @@ def _warn_of_missing_generations(m: Builder, population: Population) -> None:
     m.check(
         f"{cycle.name}: enough generations are simulated",
         any_of(lost <= _NOTABLE * entered, several_years),
-        lambda lost: (
+        (
             f'generation {len(cycle.generations)}, the last of "{cycle.name}", still reproduces: '
-            f"{lost:,.4g} would "
-            "start another, so the totals are too low. Raise generations."
+            "{0:,.4g} would start another, so the totals are too low. Raise generations."
         ),
         [lost],
         cycle.row.place_of("generations"),

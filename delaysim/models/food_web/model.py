@@ -128,7 +128,7 @@ def _biomass(m: Builder, row: Row, change: Expr) -> None:
     m.check(
         f"{row.key} does not die out",
         any_of(initial.equals(0), lowest(P) > 0),
-        lambda day: f'"{row.key}" would fall below 0 on day {day:g}, and stops at 0.',
+        f'"{row.key}" would fall below 0 on day {{0:g}}, and stops at 0.',
         [first_time(m, P <= 0)],
         row.place,
         "warn",

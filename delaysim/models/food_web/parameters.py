@@ -61,7 +61,7 @@ def _cole_root(m: Builder, prey: Row) -> Expr:
     m.check(
         f"{prey.key}: r solves Cole's equation",
         abs_(cole - 1) < 1e-9,
-        "Cole's equation was not solved. Type alpha in.",
+        f'Cole\'s equation was not solved for "{prey.key}". Type alpha in.',
         place=prey.place_of("alpha"),
     )
     return r
@@ -147,9 +147,9 @@ class Predator:
         m.check(
             f"{self.row.key} can eat its {season} diet",
             busy < 1,
-            lambda busy: (
+            (
                 f'the {season} diet of "{self.row.key}" is impossible: '
-                f"it is {busy:.0%} of the most that it can eat in a day. "
+                "it is {0:.0%} of the most that it can eat in a day. "
                 "Lower the amounts eaten, or raise its daily_food."
             ),
             [busy],
