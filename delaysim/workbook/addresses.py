@@ -63,6 +63,9 @@ class Addresses:
         if name not in self.names:
             plain = unicodedata.normalize("NFKD", name).encode("ascii", "ignore").decode()
             plain = re.sub(r"\W", "_", plain)
+            # Under its bare name, the spreadsheet would make a constant of a user's =temperature/10.
+            if name in self.model.columns and "." not in name:
+                plain = f"daily_{plain}"
             if not plain[:1].isalpha() or is_like_a_cell(plain):
                 plain = f"my_{plain}"
             while plain.casefold() in self._taken:
