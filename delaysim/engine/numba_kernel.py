@@ -36,7 +36,6 @@ _STEPS = (
 _PLAIN: dict[str, Any] = {"error_model": "numpy", "_nrt": False}
 _INNER: dict[str, Any] = {**_PLAIN, "forceinline": True, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
 _Function = TypeVar("_Function")
-_compile: Callable[[_Function], _Function] = njit(cache=True, nogil=True, **_PLAIN)
 _inline: Callable[[_Function], _Function] = njit(**_INNER)
 
 _SHARED: list[Any] = [kind_of_day, *filter(inspect.isfunction, vars(a).values())]
@@ -62,6 +61,15 @@ def _encoded(day: Day) -> Code:
 
 def numba_kernel(code: list[tuple[Code, ...]]) -> Kernel:
     return lambda index, slots, history: _sweep(code[index], slots, history)
+
+
+def _compile(function: _Function) -> _Function:
+    compiled: _Function
+    try:
+        compiled = njit(cache=True, nogil=True, **_PLAIN)(function)
+    except RuntimeError:  # no folder for the cache can be written to, so each process compiles for itself
+        compiled = njit(nogil=True, **_PLAIN)(function)
+    return compiled
 
 
 def _cached_sweep(sources: int) -> Callable[[tuple[Code, ...], Floats, Floats], int]:
