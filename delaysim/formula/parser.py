@@ -27,7 +27,7 @@ _GRAMMAR = r"""
 ?atom: NUMBER -> number
      | NAME -> name
      | NAME "(" (comparison ("<SEPARATOR>" comparison)*)? ")" -> function
-     | "(" comparison ")"
+     | "(" comparison ")" -> group
 COMPARE: "<=" | ">=" | "<>" | "<" | ">" | "="
 SIGN: "+" | "-"
 TIMES: "*" | "/"
@@ -53,12 +53,17 @@ def _parser(decimal_comma: bool) -> Lark:
     return Lark(_GRAMMAR.replace("<SEPARATOR>", separator).replace("<MARKS>", marks), parser="lalr")
 
 
-def parse(text: str, known: Collection[str], resolve: Callable[[str], Expr] = Ref) -> Expr:
-    """`resolve` turns each of the `known` names into what it stands for."""
+def parse(
+    text: str, known: Collection[str], resolve: Callable[[str], Expr] = Ref, doubts: set[int] | None = None
+) -> Expr:
+    """`resolve` turns each of the `known` names into what it stands for.
+
+    `doubts` gets the position of each minus sign that a spreadsheet raises to a power, unlike mathematics.
+    """
     if len(text) > LONGEST_FORMULA:
         raise FormulaError(LONGEST_FORMULA, "the formula is too long. Split it into several.")
     text = re.sub(r"^(\s*)=", r"\1 ", text.translate(_TYPOGRAPHY))
-    builder = _Builder(known, resolve)
+    builder = _Builder(known, resolve, set() if doubts is None else doubts)
     if ";" in text:
         return builder.build(_syntax(text, decimal_comma=True))
     try:
@@ -99,19 +104,26 @@ def _syntax(text: str, decimal_comma: bool) -> Tree[Token]:
 
 
 class _Builder:
-    def __init__(self, known: Collection[str], resolve: Callable[[str], Expr]) -> None:
-        self.known, self.resolve = known, resolve
+    def __init__(self, known: Collection[str], resolve: Callable[[str], Expr], doubts: set[int]) -> None:
+        self.known, self.resolve, self.doubts = known, resolve, doubts
 
     def build(self, tree: Tree[Token], depth: int = 0) -> Expr:
+        while tree.data == "group" and isinstance(inner := tree.children[0], Tree):
+            tree = inner
         tokens = [child for child in tree.children if isinstance(child, Token)]
         position = (tokens[0].start_pos or 0) if tokens else 0
         if depth > DEEPEST_FORMULA:
             raise FormulaError(
                 position, f"the formula is over {DEEPEST_FORMULA} steps deep. Split it, or use SUM."
             )
-        parts = [self.build(child, depth + 1) for child in tree.children if isinstance(child, Tree)]
+        branches = [child for child in tree.children if isinstance(child, Tree)]
+        parts = [self.build(each, depth + 1) for each in branches]
         match tree.data:
             case "binary":
+                sign = branches[0].children[0]
+                is_odd = isinstance(parts[1], Number) and parts[1].value % 2 == 1
+                if tokens[0] == "^" and branches[0].data == "sign" and sign == "-" and not is_odd:
+                    self.doubts.add(getattr(sign, "start_pos", 0))
                 return call(str(tokens[0]), *parts)
             case "sign":
                 return -parts[0] if tokens[0] == "-" else parts[0]

@@ -11,6 +11,7 @@ from delaysim.formula.model import Check, Column, Model, Value
 from delaysim.formula.report import Chart, Heading, Series, Style
 from delaysim.formula.tree import (
     ONE,
+    ZERO,
     At,
     Expr,
     First,
@@ -299,8 +300,16 @@ class Builder(Model):
             return Ref(name) if name in self.inputs or name in self.values else self.use(name)
 
         known = dict.fromkeys([*typed.scope, *self.inputs, *self.values, *self.columns, *self.on_demand])
+        doubts: set[int] = set()
         try:
-            return parse(typed.text, known, resolve)
+            expr = parse(typed.text, known, resolve, doubts)
         except FormulaError as error:
             start = max(0, error.position - 40)
             raise fault(typed.place, f'in the formula "{typed.text[start : start + 80]}", {error}') from None
+        message = (
+            f'in the formula "{typed.text[:80]}", the minus sign is raised to the power too, as in any '
+            "spreadsheet: -x^2 is positive. For a bell curve write -(x^2); if you mean it, (-x)^2."
+        )
+        if doubts and not any(each.message == message for each in self.checks):
+            self.check("no minus sign is raised to a power unawares", ZERO, message, (), typed.place, "warn")
+        return expr
