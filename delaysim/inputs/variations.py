@@ -69,6 +69,26 @@ def in_scenario(answers: Answers, scenario: Row) -> Answers:
     return answers.changed(scenario_changes(scenario))
 
 
+def replaced_actions(answers: Answers) -> list[str]:
+    """Notes. Whoever writes trapping1.day in a scenario may well mean one more day of trapping."""
+    notes = []
+    for sheet in (each for each in answers.form.tables if each.actions):
+        for row in answers.rows(sheet):
+            own = {row.name_of(each.name) for each in sheet.fields}
+            changing = [
+                f'"{name}"'
+                for name, scenario in scenarios(answers).items()
+                if own & scenario_changes(scenario).keys()
+            ]
+            if changing:
+                free = f"{sheet.item}{len(answers.tables[sheet.title]) + 1}"
+                notes.append(
+                    f"In the scenario {', '.join(changing[:5])}, {row.key} replaces values of your own row "
+                    f"({row.place}). To add a row instead, call it {free}."
+                )
+    return notes
+
+
 def shifted(day: date, years: int) -> date:
     try:
         return day.replace(year=day.year + years)

@@ -12,6 +12,7 @@ from delaysim.inputs.variations import (
     following_start,
     in_scenario,
     in_year,
+    replaced_actions,
     scenario_named,
     season,
 )
@@ -50,7 +51,7 @@ def _read(request: Request, problems: Problems) -> tuple[Contents, Answers]:
     answers = contents.answers
     with problems.gathered():
         answers = with_own_files(request, answers)
-    return contents, answers
+    return contents, replace(answers, notes=(*answers.notes, *replaced_actions(answers)))
 
 
 def _example(name: str) -> Contents:
