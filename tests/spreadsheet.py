@@ -32,6 +32,9 @@ class Recalculator:
         subprocess.run(command, check=True, capture_output=True, timeout=600)
         return [self.folder / f"{path.stem}.{ending.partition(':')[0]}" for path in paths]
 
+    def saved_again(self, path):
+        return shutil.move(self.save_as([path], "xlsx")[0], path)
+
     def values_of(self, paths):
         """For each, {sheet: rows} after a forced recalculation. An error cell holds ERROR, or is blank."""
         return list(map(stored, self.save_as(paths, "xlsx")) if OFFICE else map(_by_formualizer, paths))

@@ -15,9 +15,9 @@ _PROTECTED = "the workbook is protected by a password. Save a copy without one."
 _PARQUET = b"PAR1"
 
 
-class _Sheets(Mapping[str, Grid]):
-    def __init__(self, file: str, loaders: Loaders) -> None:
-        self._file, self._loaders = file, loaders
+class Sheets(Mapping[str, Grid]):
+    def __init__(self, file: str, loaders: Loaders, xlsx: bytes | None = None) -> None:
+        self._file, self._loaders, self.xlsx = file, loaders, xlsx
         self._loaded: dict[str, Grid] = {}
 
     def __getitem__(self, name: str) -> Grid:
@@ -47,13 +47,13 @@ def read_sheets(path: Path, encoding: str | None = None) -> Mapping[str, Grid]:
         if data.startswith(b"\x1f\x8b"):
             data = _gunzip(data, place)
         if data.startswith(b"PK\x03\x04"):
-            return _Sheets(path.name, _zipped_sheets(data, place))
+            return _zipped_sheets(data, place)
         if data.startswith(b"\xd0\xcf\x11\xe0"):
             if "EncryptedPackage".encode("utf-16-le") in data:
                 raise fault(place, _PROTECTED)
             from delaysim.files.xls import xls_sheets
 
-            return _Sheets(path.name, xls_sheets(data, path.name))
+            return Sheets(path.name, xls_sheets(data, path.name))
     if data.startswith(_PARQUET):
         raise fault(place, "this is a Parquet table, not a workbook. Give it as a table, such as --weather.")
     limits.check_bytes(place, "the text", len(data), limits.TEXT_BYTES)
@@ -104,7 +104,7 @@ def _gunzip(data: bytes, place: Place) -> bytes:
     return gzip.decompress(data)
 
 
-def _zipped_sheets(data: bytes, place: Place) -> Loaders:
+def _zipped_sheets(data: bytes, place: Place) -> Sheets:
     from zipfile import ZipFile
 
     archive = ZipFile(io.BytesIO(data))
@@ -116,11 +116,11 @@ def _zipped_sheets(data: bytes, place: Place) -> Loaders:
     if "xl/workbook.xml" in names:
         from delaysim.files.xlsx import xlsx_sheets
 
-        return xlsx_sheets(archive, data, place.source)
+        return Sheets(place.source, xlsx_sheets(archive, data, place.source), data)
     if "META-INF/manifest.xml" in names and b"encryption-data" in archive.read("META-INF/manifest.xml"):
         raise fault(place, _PROTECTED)
     if "content.xml" in names:
         from delaysim.files.ods import ods_sheets
 
-        return ods_sheets(archive, place.source)
+        return Sheets(place.source, ods_sheets(archive, place.source))
     raise fault(place, "this archive is not an xlsx or ods workbook. Unpack it, or save it as xlsx or csv.")

@@ -1,6 +1,6 @@
 """A sheet or a text file as plain rows of cells, before any of them is given a meaning."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from datetime import date, datetime, time
 
@@ -38,6 +38,8 @@ class Grid:
     epoch: date = EPOCH_1900  # the day that a date serial counts from
     # For text separated by spaces: the first and last position of each field of a row.
     spans: Callable[[int], list[tuple[int, int]]] | None = field(default=None, repr=False, compare=False)
+    # The spreadsheet's formulas, by row and column.
+    formulas: Callable[[], Mapping[tuple[int, int], str]] = field(default=dict, repr=False, compare=False)
 
     def place(self, row: int, column: int | None = None) -> Place:
         if self.sheet is None:

@@ -34,13 +34,14 @@ def ods_sheets(archive: ZipFile, file: str) -> dict[str, Callable[[], Grid]]:
         place, end = Place(file, sheet), xml.index(_SHEET_END, start) + len(_SHEET_END)
         limits.check_bytes(place, "unpacked, the sheet", end - start, limits.SHEET_BYTES)
         document = root[0] + xml[start:end] + b"</office:document-content>"
-        return Grid(file, sheet, _rows(document, place), epoch=epoch)
+        formulas: dict[tuple[int, int], str] = {}
+        return Grid(file, sheet, _rows(document, place, formulas), epoch=epoch, formulas=formulas.copy)
 
     starts = {html.unescape(found[1].decode()): found.start() for found in _SHEET_START.finditer(xml)}
     return {sheet: partial(load, sheet, start) for sheet, start in starts.items()}
 
 
-def _rows(document: bytes, place: Place) -> list[list[Cell]]:
+def _rows(document: bytes, place: Place, formulas: dict[tuple[int, int], str]) -> list[list[Cell]]:
     # Blank rows and cells are stored as runs, up to the edge of the sheet: only those before a value count.
     rows: list[list[Cell]] = []
     height = width = 0
@@ -53,6 +54,8 @@ def _rows(document: bytes, place: Place) -> list[list[Cell]]:
         end = 0
         for node in line:
             count = int(node.get(f"{_TABLE}number-columns-repeated", 1))
+            if formula := node.get(f"{_TABLE}formula"):
+                formulas[height - repeats, end] = re.sub(r"^of:|\[\.?|\]|(?<=:)\.", "", formula)
             end += count
             if (cell := _cell(node)) is not None:
                 width = max(width, end)

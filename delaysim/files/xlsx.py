@@ -4,7 +4,7 @@ import io
 import re
 from collections.abc import Callable, Iterator
 from datetime import date, timedelta
-from functools import partial
+from functools import cache, partial
 from typing import Any
 from xml.etree import ElementTree
 from zipfile import ZipFile
@@ -26,8 +26,6 @@ def xlsx_sheets(archive: ZipFile, data: bytes, file: str) -> dict[str, Callable[
         if not part.filename.startswith("xl/worksheets/") and "calcChain" not in part.filename:
             limits.check_bytes(Place(file), "unpacked, its content", part.file_size, limits.SHEET_BYTES)
     contents = ElementTree.fromstring(archive.read("xl/workbook.xml"))
-    links = ElementTree.fromstring(archive.read("xl/_rels/workbook.xml.rels"))
-    targets = {link.attrib["Id"]: link.attrib["Target"] for link in links}
     in_1904 = any(node.get("date1904") in ("1", "true") for node in contents.iterfind("{*}workbookPr"))
     book = CalamineWorkbook.from_filelike(io.BytesIO(data))
 
@@ -47,15 +45,21 @@ def xlsx_sheets(archive: ZipFile, data: bytes, file: str) -> dict[str, Callable[
                 rows += [[] for _ in range(row + 1 - len(rows))]
                 rows[row] += [None] * (column + 1 - len(rows[row]))
                 rows[row][column] = cell
-        return Grid(file, sheet, rectangular(rows), epoch=EPOCH_1904 if in_1904 else EPOCH_1900)
+        epoch, formulas = EPOCH_1904 if in_1904 else EPOCH_1900, cache(partial(_formulas, data, part))
+        return Grid(file, sheet, rectangular(rows), epoch=epoch, formulas=formulas)
 
-    loaders: dict[str, Callable[[], Grid]] = {}
-    for node in contents.iterfind("{*}sheets/{*}sheet"):
+    parts = sheet_parts(archive).items()
+    return {sheet: partial(load, sheet, part) for sheet, part in parts if "chartsheets/" not in part}
+
+
+def sheet_parts(archive: ZipFile) -> dict[str, str]:
+    links = ElementTree.fromstring(archive.read("xl/_rels/workbook.xml.rels"))
+    targets = {link.attrib["Id"]: link.attrib["Target"] for link in links}
+    parts = {}
+    for node in ElementTree.fromstring(archive.read("xl/workbook.xml")).iterfind("{*}sheets/{*}sheet"):
         target = next(targets[value] for key, value in node.items() if key.endswith("}id"))
-        if "chartsheets/" not in target:
-            part_name = target[1:] if target.startswith("/") else f"xl/{target}"
-            loaders[node.attrib["name"]] = partial(load, node.attrib["name"], part_name)
-    return loaders
+        parts[node.attrib["name"]] = target[1:] if target.startswith("/") else f"xl/{target}"
+    return parts
 
 
 def _cell(value: Any) -> Cell:
@@ -76,7 +80,12 @@ def _check_extent(xml: bytes, place: Place) -> None:
     limits.check_extent(place, last_row, width, limits.SHEET_CELLS)
 
 
-def _unreadable_cells(xml: bytes) -> Iterator[tuple[int, int, Unreadable]]:
+def _formulas(data: bytes, part: str) -> dict[tuple[int, int], str]:
+    xml = ZipFile(io.BytesIO(data)).read(part)
+    return {(row, column): cell.formula for row, column, cell in _unreadable_cells(xml, True) if cell.formula}
+
+
+def _unreadable_cells(xml: bytes, every_formula: bool = False) -> Iterator[tuple[int, int, Unreadable]]:
     shared: dict[str, tuple[str, str]] = {}
     row = -1
     for _, line in ElementTree.iterparse(io.BytesIO(xml)):
@@ -95,7 +104,7 @@ def _unreadable_cells(xml: bytes) -> Iterator[tuple[int, int, Unreadable]]:
                 shared[group] = (formula, address)
             is_error = cell.get("t") == "e"
             has_value = value or (value == "" and cell.get("t") == "str") or cell.get("t") == "inlineStr"
-            if is_error or (formula and not has_value):
+            if is_error or (formula and (every_formula or not has_value)):
                 if group and formula == "=":
                     formula = _moved(*shared[group], address)
                 yield row, column, Unreadable(formula, (value or "#N/A") if is_error else None)

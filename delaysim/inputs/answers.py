@@ -7,6 +7,7 @@ from typing import Any
 
 from delaysim.errors import InputError, Place, Problems, fault, suggestion
 from delaysim.files.grid import Cell, Grid
+from delaysim.files.original import Original
 from delaysim.inputs.schema import Answer, Field, Form, Sheet
 
 MOST_ROWS = 10_000
@@ -61,9 +62,10 @@ class Answers:
     file: str
     tables: Mapping[str, tuple[Row, ...]]  # by sheet title; Settings is one row
     remarks: Mapping[str, list[str]] = field(default_factory=dict)  # the user's own text, by sheet title
-    other_sheets: tuple[Grid, ...] = ()
+    other_sheets: Mapping[str, Grid] = field(default_factory=dict)  # by their titles in a result
     notes: tuple[str, ...] = ()
     headers: Mapping[str, tuple[str, ...]] = field(default_factory=dict)  # for tables with no rows yet
+    original: Original | None = None  # if it may hold formulas, comments or formats of the user's
 
     @property
     def settings(self) -> Row:

@@ -20,7 +20,7 @@ from delaysim.modelling.events import events_table, observed_events_table
 from delaysim.modelling.observations import compare_with_observations
 from delaysim.project.preparing import needed_weather, prepare
 from delaysim.project.request import Project
-from delaysim.workbook.writer import WeatherSheet, refuse_too_large, write_result
+from delaysim.workbook.writer import Outcome, WeatherSheet, refuse_too_large, write_result
 
 MOST_CELLS = 60_000_000
 
@@ -73,9 +73,12 @@ class Simulation:
             *_unused(model),
             *(f"Warning: {each}" for each in self.run.warnings),
         ]
+        self._notes_of_run = tuple(self.notes)
 
     def write_workbook(self, path: Path, live: bool = True, bulletins: Sequence[Report] = ()) -> None:
-        write_result(path, self._answers(), self._weather_sheet(), self.run, self.notes, live, bulletins)
+        """What it cannot keep of the user's own work is added to the notes."""
+        outcome = Outcome(self._answers(), self._weather_sheet(), self.run, self._notes_of_run, bulletins)
+        self.notes[:] = [*self._notes_of_run, *write_result(path, outcome, live)]
 
     def _answers(self) -> Answers:
         """The Weather sheet is written in our own units and headers, so the settings for reading it go."""

@@ -1,18 +1,20 @@
 """A workbook being written: its look, and cells whose text stays text."""
 
 import textwrap
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator, Sequence
 from contextlib import contextmanager
+from dataclasses import dataclass
 from datetime import date, datetime, time
 from io import BytesIO
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal
 
 import xlsxwriter
 
 from delaysim.errors import InputError
 from delaysim.files.grid import Cell, Unreadable
-from delaysim.formula.arithmetic import SMALLEST
+from delaysim.formula.arithmetic import FIRST_DATE, SMALLEST
+from delaysim.formula.dates import to_serial
 from delaysim.formula.report import Style
 from delaysim.workbook.fast_sheet import FastSheet
 
@@ -20,6 +22,11 @@ Worksheet = Any  # XlsxWriter has no types
 
 LONGEST_FORMULA = 8192
 INK, GREY, AMBER, FAINT = "#1F3864", "#E7E6E6", "#B45F06", "#595959"
+GREEN, PALE = "#38761D", "#DDE6F3"
+COLOURS = {INK, GREY, AMBER, FAINT, GREEN, PALE}
+# A fixed date makes the same inputs give the same bytes. Any program that saves the file changes it.
+CREATED = datetime(2004, 11, 24)
+WITH_OWN_WORK = "With your own formulas, comments and formats"
 
 # Under a condition LibreOffice drops a minus sign. A delay has none, and a ratio spells its own out.
 _NUMBER_FORMATS: dict[Style, str] = {
@@ -53,7 +60,7 @@ _LOOKS: dict[str, dict[str, Any]] = {
         "border": 1,
         "border_color": "white",
     },
-    "block": {"bold": True, "font_color": INK, "bg_color": "#DDE6F3", "left": 1},
+    "block": {"bold": True, "font_color": INK, "bg_color": PALE, "left": 1},
     "unit": {"font_size": 9, "italic": True, "align": "center", "bottom": 1},
     "cell": {"bottom": 1, "bottom_color": "#D9D9D9", "valign": "top"},
     "words": {"bottom": 1, "bottom_color": "#D9D9D9", **_WRAPPED},
@@ -66,24 +73,58 @@ _LOOKS: dict[str, dict[str, Any]] = {
         "font_color": AMBER,
         "bold": True,
     },
-    "outflow": {"pattern": 14, "fg_color": "#DDE6F3", "bg_color": "white"},  # hatched, as in the original
+    "outflow": {"pattern": 14, "fg_color": PALE, "bg_color": "white"},  # hatched, as in the original
 }
+
+
+@dataclass(frozen=True)
+class Region:
+    """A table that was written, and what tells its rows apart."""
+
+    kind: Literal["list", "table", "open table", "weather", "daily", "report"]
+    sheet: str
+    top: int  # the row of headers
+    first: int
+    last: int
+    width: int
+    keys: Sequence[int]  # with none, its rows are numbered
+    read: Collection[int] = ()  # the columns whose values a run needs
+    lead: int = 0  # rows of words above the headers
+    title: str = ""  # on a sheet that may have several
 
 
 class Book:
     def __init__(self, workbook: Any) -> None:
         self.workbook = workbook
         self._formats: dict[tuple[object, ...], Any] = {}
+        self._recipes: dict[int, tuple[str, Style, dict[str, Any]]] = {}
+        self.regions: list[Region] = []
         self._widths: dict[str, list[float]] = {}
         self._heights: dict[tuple[str, int], float] = {}
 
     def format(self, look: str = "plain", style: Style = "text", size: float = 0, **more: Any) -> Any:
         digits = _number_format(style, abs(size))
-        key = (look, digits, *more.items())
+        key = (look, style, digits, *more.items())
         if key not in self._formats:
             properties = {"num_format": digits, **_LOOKS[look], **more}
             self._formats[key] = self.workbook.add_format(properties)
+            self._recipes[id(self._formats[key])] = look, style, more
         return self._formats[key]
+
+    def amended(self, cell_format: Any, **changes: Any) -> Any:
+        look, style, more = self._recipes[id(cell_format)]
+        return self.format(look, style, **{**more, "num_format": cell_format.num_format, **changes})
+
+    def would_use(self, digits: str, cell_format: Any, size: float | None) -> bool:
+        """Whether a cell like this gets that number format for a number of this size, or of any."""
+        sizes = (0, 1e-4, 0.1234, 1.2345, 123.4567, 1e6, 1e9) if size is None else (abs(size),)
+        style = self._recipes[id(cell_format)][1]
+        return digits == cell_format.num_format or any(
+            digits == _number_format(style, each) for each in sizes
+        )
+
+    def set_properties(self, comments: str = "") -> None:
+        self.workbook.set_properties({"author": "delaysim", "created": CREATED, "comments": comments})
 
     def sheet(self, title: str, tab: str | None = None, gridlines: bool = False) -> Worksheet:
         taken = {each.name.casefold() for each in self.workbook.worksheets()} | {"history"}
@@ -114,7 +155,7 @@ class Book:
     ) -> None:
         if isinstance(value, Unreadable):
             value = value.text
-        if isinstance(value, datetime | time):
+        if isinstance(value, datetime | time) or (isinstance(value, date) and to_serial(value) < FIRST_DATE):
             value = str(value)
         size = value if isinstance(value, float) else 0
         cell_format = self.format(look, "date" if isinstance(value, date) else style, size, **more)
@@ -186,14 +227,17 @@ def fits_excel(formula: str, name: str) -> str:
     return formula
 
 
+def blank_book(content: BytesIO) -> Book:
+    book = Book(xlsxwriter.Workbook(content, {"in_memory": True}))
+    book.set_properties()
+    book.workbook.set_size(1600, 900)  # pixels
+    book.workbook.set_tab_ratio(85)
+    return book
+
+
 @contextmanager
 def new_book(path: Path) -> Iterator[Book]:
-    content = BytesIO()
-    workbook = xlsxwriter.Workbook(content, {"in_memory": True})
-    # A fixed date makes the same inputs give the same bytes.
-    workbook.set_properties({"author": "delaysim", "created": datetime(2004, 11, 24)})
-    workbook.set_size(28000, 16000)
-    workbook.set_tab_ratio(85)
-    yield Book(workbook)
-    workbook.close()
+    book = blank_book(content := BytesIO())
+    yield book
+    book.workbook.close()
     path.write_bytes(content.getbuffer())

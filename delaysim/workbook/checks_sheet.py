@@ -7,7 +7,7 @@ from delaysim.formula.model import Check
 from delaysim.formula.spelling import quoted
 from delaysim.formula.wording import as_formula, as_shown
 from delaysim.workbook.addresses import Address, works_on_arrays
-from delaysim.workbook.book import Book, Worksheet
+from delaysim.workbook.book import GREEN, Book, Worksheet
 from delaysim.workbook.cells import Computed, write_formula
 from delaysim.workbook.watches import STALE, STOP, WARNING, Watch
 
@@ -96,7 +96,7 @@ def echo_banner(book: Book, sheet: Worksheet, row: int, checks: Worksheet, says:
 
 
 def _banner(book: Book, sheet: Worksheet, row: int, formula: str, says: str) -> None:
-    write_formula(sheet, row, 0, formula, says, book.format(font_color="#38761D"))
+    write_formula(sheet, row, 0, formula, says, book.format(font_color=GREEN))
     caution = book.workbook.add_format({"bg_color": "#FFE699", "font_color": "#7F3F00", "bold": True})
     for condition, look in (
         (f'LEFT($A${row + 1},7)="Warning"', caution),

@@ -11,8 +11,9 @@ from delaysim.formula.model import DAILY, Column, Model
 from delaysim.formula.spelling import in_symbols
 from delaysim.formula.tree import Ref
 from delaysim.workbook.addresses import FIRST_DAY_ROW, TODAY, WEATHER_ROW, YESTERDAY, Address
-from delaysim.workbook.book import INK, Worksheet, fits_excel, lines_needed
+from delaysim.workbook.book import INK, Region, Worksheet, fits_excel, lines_needed
 from delaysim.workbook.cells import Computed
+from delaysim.workbook.reader import LONG_EQUATION
 
 _MOST_COLUMNS = 16_384
 _ON_EVERY_SHEET = ("day", "date", "temperature")
@@ -79,11 +80,18 @@ def _headers(cells: Computed, sheet: Worksheet, columns: list[Column]) -> None:
         book.put(sheet, _BLOCK, index, column.block if is_new else None, "block", left=int(is_new))
         equation = "= " + in_symbols(column.formula, cells.run.model.is_daily, beside=column.name)
         if lines_needed(equation, width * _SMALL_PRINT) > _EQUATION_LINES:
-            equation = "See the sheet Equations"
+            equation = LONG_EQUATION
         for row, text in ((_MEANING, column.meaning), (_EQUATION, equation)):
             book.put(sheet, row, index, text, "small")
         book.put(sheet, _NAME, index, column.name, "header")
         book.put(sheet, _UNIT, index, column.unit, "unit")
+    last, keys = (
+        FIRST_DAY_ROW + cells.run.days - 1,
+        [at for at, each in enumerate(columns) if each.name == "date"],
+    )
+    book.regions.append(
+        Region("daily", sheet.name, _NAME, FIRST_DAY_ROW, last, len(columns), keys, lead=_NAME - _BLOCK)
+    )
     sheet.freeze_panes(FIRST_DAY_ROW, 2 if "date" in cells.run.columns else 1)
     sheet.repeat_rows(_BLOCK, _UNIT)
     sheet.fit_to_pages(len(columns) // 16 + 1, 0)

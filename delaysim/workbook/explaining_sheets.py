@@ -8,7 +8,7 @@ from delaysim.formula.model import DAILY, Model
 from delaysim.formula.spelling import in_symbols
 from delaysim.inputs.schema import Form
 from delaysim.workbook.addresses import Address
-from delaysim.workbook.book import INK, Book, Worksheet
+from delaysim.workbook.book import INK, Book, Region, Worksheet
 from delaysim.workbook.cells import Computed
 from delaysim.workbook.reader import DERIVED, EQUATIONS, HELP
 
@@ -88,6 +88,7 @@ def write_derived(cells: Computed) -> None:
     sheet = book.sheet(DERIVED, INK)
     intro = "Single numbers that follow from the inputs or from the whole run."
     _page(book, sheet, intro, {"name": 36, "value": 15, "unit": 18, "meaning": 46, "equation": 80})
+    book.regions.append(Region("report", sheet.name, _TOP, _TOP + 1, _TOP + len(model.values), 5, [0]))
     for name, value in model.values.items():
         line = cells.at.cells[name].row
         book.put(sheet, line, 0, name, "words")

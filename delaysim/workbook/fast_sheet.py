@@ -16,19 +16,35 @@ _Ready = namedtuple("Formula", "formula format value")  # type: ignore[name-matc
 
 
 class FastSheet(Worksheet):  # type: ignore[misc]
-    _strings: Sequence[str] = ()
+    def __init__(self) -> None:
+        super().__init__()
+        self._strings: Sequence[str] = ()
+        self.last_shown: dict[tuple[int, int], str | float] = {}  # of formulas that have no value yet
+
+    def format_at(self, row: int, column: int) -> Any:
+        """None if nothing was written there."""
+        return getattr(self.table.get(row, {}).get(column), "format", None)
+
+    def has_formula(self, row: int, column: int) -> bool:
+        return hasattr(self.table.get(row, {}).get(column), "formula")
+
+    def reformat(self, row: int, column: int, cell_format: Any) -> None:
+        if cell := self.table[row].get(column):
+            self.table[row][column] = cell._replace(format=cell_format)
+        else:
+            self.write_blank(row, column, None, cell_format)
 
     def content(self, row: int, column: int) -> str | float | None:
         """What a cell shows, with a date as its number."""
         cell = self.table.get(row, {}).get(column)
+        if (row, column) in self.last_shown:
+            return self.last_shown[row, column]
         if hasattr(cell, "string"):
             if cell.string >= len(self._strings):
                 self._strings = list(self.str_table.string_table)
-            return self._strings[cell.string]
-        value: str | float | None = getattr(
-            cell, "number", getattr(cell, "value", getattr(cell, "boolean", None))
-        )
-        return value if isinstance(value, str | None) else float(value)
+            return self._strings[int(cell.string)]
+        value = getattr(cell, "number", getattr(cell, "value", getattr(cell, "boolean", None)))
+        return None if value is None else str(value) if isinstance(value, str) else float(value)
 
     def write_escaped_formulas(
         self, first_row: int, column: int, formulas: list[str], cell_format: Any, values: Iterable[float]

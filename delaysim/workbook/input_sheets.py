@@ -8,18 +8,20 @@ from typing import Any
 
 import polars as pl
 
-from delaysim.formula.dates import POLARS_DAY_ZERO
+from delaysim.files.grid import Grid
+from delaysim.formula.arithmetic import FIRST_DATE
+from delaysim.formula.dates import POLARS_DAY_ZERO, from_serial
 from delaysim.inputs.answers import Answers, Row
 from delaysim.inputs.common import OBSERVATIONS, WEATHER
 from delaysim.inputs.schema import Field, Sheet
 from delaysim.workbook.addresses import Address
-from delaysim.workbook.book import Book, Worksheet
+from delaysim.workbook.book import PALE, Book, Region, Worksheet
 
 _TAB = "#A6A6A6"
 _SPARE_ROWS = 3
 WEATHER_HEADER_ROW = 3
 ASSUMED = "assumed weather"  # a day whose note begins so stands out
-_MARKED: dict[str, Any] = {"italic": True, "bg_color": "#DDE6F3"}
+_MARKED: dict[str, Any] = {"italic": True, "bg_color": PALE}
 _WEATHER_UNITS = {"temperature": "°C", "tmin": "°C", "tmax": "°C", "rain": "mm", "radiation": "MJ/m²"}
 _INSTRUCTIONS = (
     "1. Fill in the grey cells, here and on the other grey tabs. "
@@ -60,23 +62,28 @@ class InputSheets:
         self.book, self.answers, self.live = book, answers, live
         self.written: list[WrittenSheet] = []
         self.weather_columns: dict[str, Address] = {}
+        self.own_sheets: dict[str, Worksheet] = {}  # by their old titles
 
-    def write(self, weather: pl.DataFrame | None) -> None:
+    def write(self, weather: pl.DataFrame | None, in_use: Collection[str] = ()) -> None:
         form = self.answers.form
         self._settings(self.answers.settings)
         for sheet in form.tables:
             self._table(sheet)
         if form.weather != "none":
-            self._weather(weather)
+            self._weather(weather, in_use)
         for sheet in form.studies:
             self._table(sheet)
-        for grid in self.answers.other_sheets:
-            copy = self.book.sheet(grid.sheet or "", gridlines=True)
-            copy.set_column(0, len(grid.rows[0]) if grid.rows else 0, 14)
-            for row, cells in enumerate(grid.rows):
-                for column, cell in enumerate(cells):
-                    if cell is not None:
-                        self.book.put(copy, row, column, cell)
+        for title, grid in self.answers.other_sheets.items():
+            copy = self.own_sheets[grid.sheet or ""] = self.book.sheet(title, gridlines=True)
+            if not self.answers.original:
+                self._values(copy, grid)
+
+    def _values(self, sheet: Worksheet, grid: Grid) -> None:
+        sheet.set_column(0, len(grid.rows[0]) if grid.rows else 0, 14)
+        for row, cells in enumerate(grid.rows):
+            for column, cell in enumerate(cells):
+                if cell is not None:
+                    self.book.put(sheet, row, column, cell)
 
     def _settings(self, row: Row) -> None:
         book, sheet = self.book, self.book.sheet(row.sheet.title, _TAB)
@@ -96,6 +103,7 @@ class InputSheets:
             _validate(sheet, each, line, line, 1)
             for column, text in enumerate((each.unit, each.meaning, each.allowed, source), 2):
                 book.put(sheet, line, column, text, "words", indent=1, align="left")
+        book.regions.append(Region("list", sheet.name, top, top + 1, written.last, len(widths), [0], [0, 1]))
         self._remarks(sheet, row.sheet, top + len(shown) + 2)
         sheet.freeze_panes(top + 1, 0)
         self.written.append(written)
@@ -132,6 +140,22 @@ class InputSheets:
             ):
                 self._cell(written, row, each, line, column)
             _validate(sheet, each, top + 1, last + 50, column)
+        naming = table.key or [each.name for each in table.fields if table.open_ended]
+        keys = [column for column, each in enumerate(fields) if each.name in naming]
+        read = [*keys, *written.read_columns]
+        book.regions.append(
+            Region(
+                "open table" if table.open_ended else "table",
+                sheet.name,
+                top,
+                top + 1,
+                written.last,
+                len(fields),
+                keys,
+                read,
+                top - 3,
+            )
+        )
         if not table.open_ended:
             self._remarks(sheet, table, last + 2)
         sheet.freeze_panes(top + 1, 1)
@@ -194,7 +218,7 @@ class InputSheets:
             # One bare word would be read back as a row.
             self.book.put(sheet, line, 0, text if " " in text else f"Note: {text}")
 
-    def _weather(self, weather: pl.DataFrame | None) -> None:
+    def _weather(self, weather: pl.DataFrame | None, in_use: Collection[str]) -> None:
         book = self.book
         sheet = self.weather_sheet = book.sheet(WEATHER, _TAB)
         if weather is None:
@@ -226,8 +250,16 @@ class InputSheets:
             )
             write = sheet.write_string if is_text else sheet.write_number
             for line, (value, is_marked) in enumerate(zip(values.to_list(), marks, strict=True), top + 1):
-                if value is not None and value != "":
+                if is_date and value < FIRST_DATE:  # Excel has no such day
+                    sheet.write_string(line, column, str(from_serial(value)), measured)
+                elif value is not None and value != "":
                     write(line, column, value, assumed if is_marked else measured)
+        keys = [at for at, name in enumerate(weather.columns) if name in ("date", "site")]
+        needed = {"date", "site", *_WEATHER_UNITS, *in_use}
+        read = [at for at, name in enumerate(weather.columns) if name in needed]
+        book.regions.append(
+            Region("weather", sheet.name, top, top + 1, top + weather.height, len(labels), keys, read)
+        )
         # The sheet opens where next week's weather is to be typed.
         sheet.freeze_panes(top + 1, 1, top + 1 + (max(0, marks.index(True) - 5) if any(marks) else 0), 1)
 

@@ -8,18 +8,22 @@ from difflib import get_close_matches
 from pathlib import Path
 
 from delaysim.errors import Place, Problems, fault, suggestion
-from delaysim.files.formats import read_sheets
-from delaysim.files.grid import Cell, Grid, Unreadable
+from delaysim.files.formats import Sheets, parsing, read_sheets
+from delaysim.files.grid import Cell, Grid, Unreadable, column_index
+from delaysim.files.original import Original
 from delaysim.formula.model import DAILY
 from delaysim.formula.report import CHART_DATA, FIT, SUMMARY
 from delaysim.inputs.answers import Answers, Entry, Row
 from delaysim.inputs.common import FORMAT_VERSION, OBSERVATIONS, SETTINGS, WEATHER
 from delaysim.inputs.schema import Field, Form, Sheet
 from delaysim.tables.cells import fold, to_date, to_number, to_text
+from delaysim.workbook.book import CREATED, WITH_OWN_WORK
 
 DERIVED, CHECKS, EQUATIONS, HELP = "Derived", "Checks", "Equations", "Help"
 # In cell A2, it tells a bulletin from a sheet of the user's own.
 OF_A_FORECAST = "These are values. The sheet Summary is live, and follows what you type into Weather."
+LONG_EQUATION = "See the sheet Equations"
+_LONE_CELL = re.compile(r"(?<![\w.!:$'\"])([A-Za-z]{1,3})(\d+)(?![\w.(:!])")
 _GENERATED = (SUMMARY, DAILY, DERIVED, CHECKS, EQUATIONS, HELP, CHART_DATA, FIT)
 
 
@@ -40,7 +44,8 @@ def read_workbook(path: Path, forms: Mapping[str, Form]) -> Contents:
         raise fault(
             Place(path.name), f'there is no sheet "{SETTINGS}". Start from a template: delaysim new cohort'
         )
-    reading = _Reading()
+    original = _original(path, sheets)
+    reading = _Reading(keeps_formulas=original is not None)
     form, row = reading.settings(settings, forms)
     named = {reading.kept_apart(title, form.sheets, Place(path.name, title)): title for title in sheets}
     titles = {fold(name): title for name, title in named.items()}
@@ -54,10 +59,12 @@ def read_workbook(path: Path, forms: Mapping[str, Form]) -> Contents:
             with reading.problems.gathered():
                 tables[sheet.title] = tuple(reading.table(found, sheet))
     ours = [*(sheet.title for sheet in form.sheets), *([] if form.weather == "none" else [WEATHER])]
+    daily = {f"{DAILY} {row.key}" for rows in tables.values() for row in rows}  # too long to read for nothing
     others = [
         title
         for title in named
-        if fold(title) not in map(fold, (*ours, *_GENERATED)) and not title.startswith(f"{DAILY} ")
+        if fold(title) not in map(fold, (*ours, *_GENERATED))
+        if not (title.startswith(f"{DAILY} ") and (title in daily or generated_columns(sheets[named[title]])))
         if not any(row[:1] == [OF_A_FORECAST] for row in sheets[named[title]].rows[1:2])
     ]
     for title in others:
@@ -68,24 +75,49 @@ def read_workbook(path: Path, forms: Mapping[str, Form]) -> Contents:
             )
     if others:
         reading.notes.append(
-            f"The model does not read these sheets; a result keeps their values: {', '.join(others)}."
+            f"The model does not read these sheets, but a result keeps them: {', '.join(others)}."
+        )
+    if not isinstance(sheets, Sheets) or not sheets.xlsx:
+        reading.notes.append(
+            f"{'Warning: ' * bool(others)}{path.name} is not an xlsx file, so a result keeps only the values "
+            "of your own cells and sheets. To keep formulas, comments and formats too, save it as xlsx."
         )
     answers = Answers(
         form,
         path.name,
         tables,
         reading.remarks,
-        tuple(replace(sheets[named[title]], sheet=title) for title in others),
+        {title: sheets[named[title]] for title in others},
         tuple(reading.notes),
+        original=original,
     )
     return Contents(answers, grid(WEATHER), grid(OBSERVATIONS.title), reading.problems.found)
+
+
+def _original(path: Path, sheets: Mapping[str, Grid]) -> Original | None:
+    """None for a file that is just as delaysim wrote it, with nothing carried over."""
+    if not (isinstance(sheets, Sheets) and sheets.xlsx):
+        return None
+    original = Original(sheets, sheets.xlsx)
+    with parsing(Place(path.name)):
+        properties = original.properties()
+    is_untouched = (
+        re.search(f"modified[^>]*>{CREATED:%Y-%m-%d}", properties) and WITH_OWN_WORK not in properties
+    )
+    return None if is_untouched else original
+
+
+def generated_columns(daily: Grid) -> list[int]:
+    """Those with an equation over their name."""
+    equations = next((row for row in daily.rows[:20] if "= prev(day) + 1" in row), [])
+    return [at for at, cell in enumerate(equations) if str(cell).startswith(("= ", LONG_EQUATION))]
 
 
 def _text(cell: Cell) -> str:
     return cell.text if isinstance(cell, Unreadable) else to_text(cell)
 
 
-def _label(cell: Cell) -> str:
+def label_of(cell: Cell) -> str:
     """Without a unit in brackets."""
     return fold(re.sub(r"\s*[(\[].*[)\]]$", "", _text(cell)))
 
@@ -98,7 +130,7 @@ def _misspelt(label: str, absent: Collection[str]) -> str | None:
 
 
 def _header_row(grid: Grid, labels: Collection[str], needed: Collection[str]) -> int:
-    counts = [len(set(map(_label, row)) & set(map(fold, labels))) for row in grid.rows[:200]]
+    counts = [len(set(map(label_of, row)) & set(map(fold, labels))) for row in grid.rows[:200]]
     if max(counts, default=0) < min(2, len(needed)):
         raise fault(
             Place(grid.file, grid.sheet), f"there is no row of headers. Add one with: {', '.join(needed)}."
@@ -112,12 +144,15 @@ class _Reading:
     remarks: dict[str, list[str]] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
     version: int = FORMAT_VERSION
+    keeps_formulas: bool = False  # so a result will have them as they are, and needs no words in their place
 
     def kept_apart(self, name: str, known: Iterable[Sheet | Field], place: Place) -> str:
         """The migration from older formats: a name that delaysim took only later stays the user's."""
         since = {each.title if isinstance(each, Sheet) else each.name: each.since for each in known}
         later = [each for each in since if since[each] > self.version]
-        if not (taken := _misspelt(_label(name), later)) or _label(name) in map(fold, since.keys() - later):
+        if not (taken := _misspelt(label_of(name), later)) or label_of(name) in map(
+            fold, since.keys() - later
+        ):
             return name
         self.notes.append(
             f'{place}: this workbook has format {self.version}, so "{name}" is kept as "my own {name}". '
@@ -125,16 +160,39 @@ class _Reading:
         )
         return f"my own {name}"
 
-    def remark(self, title: str, cells: list[Cell]) -> None:
-        self.remarks.setdefault(title, []).append("; ".join(filter(None, map(_text, cells))))
+    def remark(self, title: str, grid: Grid, index: int) -> None:
+        cells = grid.rows[index]
+        if not any(self._is_kept(grid, index, at) for at in range(len(cells))):
+            self.remarks.setdefault(title, []).append("; ".join(filter(None, map(_text, cells))))
+
+    def _is_kept(self, grid: Grid, index: int, at: int) -> bool:
+        return self.keeps_formulas and (index, at) in grid.formulas()
+
+    def question_formulas(self, grid: Grid, sheet: Sheet, index: int, columns: Mapping[str, int]) -> None:
+        """A name such as k1 is also a cell's, and so the spreadsheet takes it without complaint."""
+        for name, at in columns.items():
+            known = sheet.field(name)
+            formula = grid.formulas().get((index, at), "") if known and known.is_numeric else ""
+            if isinstance(cell := grid.rows[index][at], Unreadable):
+                continue
+            for letters, number in _LONE_CELL.findall(formula):
+                row, column = int(number) - 1, column_index(letters.upper())
+                if not any(
+                    cells[column : column + 1] not in ([], [None]) for cells in grid.rows[row : row + 1]
+                ):
+                    self.notes.append(
+                        f"Warning: {grid.place(index, at)}: the spreadsheet worked out {formula} with its "
+                        f"empty cell {letters.upper()}{number}, so this is the constant {_text(cell)}. "
+                        "If you mean a name, type the formula without the =."
+                    )
 
     def settings(self, grid: Grid, forms: Mapping[str, Form]) -> tuple[Form, Row]:
         top = _header_row(grid, ("name", "value"), ("name", "value"))
-        headers = list(map(_label, grid.rows[top]))
+        headers = list(map(label_of, grid.rows[top]))
         name_at, value_at = headers.index("name"), headers.index("value")
         lines = [(index, row) for index, row in enumerate(grid.rows) if index > top and any(map(_text, row))]
         labelled = {
-            _label(row[name_at]): Entry(row[value_at], grid.place(index, value_at)) for index, row in lines
+            label_of(row[name_at]): Entry(row[value_at], grid.place(index, value_at)) for index, row in lines
         }
         form = _form(grid, labelled, forms)
         if is_versioned := "format" in labelled and _text(labelled["format"].value).isdecimal():
@@ -149,17 +207,20 @@ class _Reading:
         entries: dict[str, Entry] = {}
         for index, row in lines:
             label, place = _text(row[name_at]), grid.place(index, value_at)
-            if (name := known.get(_label(label))) in entries:
+            if (name := known.get(label_of(label))) in entries:
                 self.problems.add(place, f'"{name}" is given twice. Delete one of its rows.')
             elif name:
-                source = "; ".join(filter(None, (_text(row[at]) for at in own)))
+                source = "; ".join(
+                    filter(None, (_text(row[at]) for at in own if not self._is_kept(grid, index, at)))
+                )
+                self.question_formulas(grid, form.settings, index, {name: value_at})
                 entries[name] = Entry(_dated(form.settings, name, row[value_at], grid), place, source)
             elif label and _text(row[value_at]) and (meant := _misspelt(label, of_its_time)):
                 self.problems.add(
                     grid.place(index, name_at), f'"{label}" is not a setting. Did you mean "{meant}"?'
                 )
             else:
-                self.remark(SETTINGS, row)
+                self.remark(SETTINGS, grid, index)
                 if label and _text(row[value_at]):
                     self.notes.append(f'{place}: "{label}" is not a setting, so it is kept as a remark.')
         if is_versioned and self.version:
@@ -179,8 +240,9 @@ class _Reading:
             if not filled:
                 continue
             if _is_remark(sheet, {names[at]: cells[at] for at in filled}):
-                self.remark(sheet.title, cells)
+                self.remark(sheet.title, grid, index)
                 continue
+            self.question_formulas(grid, sheet, index, {names[at]: at for at in filled})
             entries = {
                 name: Entry(_dated(sheet, name, cells[at], grid), grid.place(index, at))
                 for at, name in enumerate(names)
@@ -198,7 +260,7 @@ class _Reading:
             self.kept_apart(_text(cell), sheet.fields, grid.place(top, at))
             for at, cell in enumerate(grid.rows[top])
         ]
-        names = [known.get(_label(text)) or text or f"note {at + 1}" for at, text in enumerate(headers)]
+        names = [known.get(label_of(text)) or text or f"note {at + 1}" for at, text in enumerate(headers)]
         for at, name in enumerate(names):
             values = [row[at] for row in grid.rows[top + 1 :] if _text(row[at])]
             if name in names[:at]:
@@ -255,6 +317,8 @@ def _is_remark(sheet: Sheet, filled: Mapping[str, Cell]) -> bool:
     if len(read) != 1:
         return not read
     ((name, cell),) = read.items()
+    if isinstance(cell, Unreadable) and not cell.error:  # a formula of the user's, not yet worked out
+        return '"' in cell.text
     if not isinstance(cell, str) or (sheet.open_ended and name in sheet.key):
         return False
     for parse in (to_number, to_date):

@@ -1,13 +1,14 @@
 """The summary and the other sheets of tables and charts."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass, field
+from itertools import takewhile
 
 from delaysim.formula.report import SUMMARY, Chart, Heading, Source, Table
 from delaysim.formula.tree import Expr, Label, walk
 from delaysim.workbook.addresses import Address
-from delaysim.workbook.book import INK, Book, Worksheet
+from delaysim.workbook.book import GREEN, INK, Book, Region, Worksheet
 from delaysim.workbook.charts import GAP, WIDTH, chart_height, draw, is_wide
 
 _ROW_PIXELS = 20
@@ -26,7 +27,7 @@ class ReportSheets:
     tops: dict[Table, Address] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
-        self.main = self.book.sheet(self.name, "#38761D")
+        self.main = self.book.sheet(self.name, GREEN)
         self.sides: list[Worksheet] = []
         self.spilling: list[Table] = []
 
@@ -38,6 +39,7 @@ class ReportSheets:
         put: Callable[..., None],
         daily_range: Callable[[str], str] | None = None,
         lead: Sequence[str] = (),
+        in_banner: Collection[str] = (),
     ) -> None:
         """The answer comes first, then the charts, then the rest. `put` writes a table's cell."""
         book, main = self.book, self.main
@@ -49,8 +51,7 @@ class ReportSheets:
         for line, sentence in enumerate(lead, 3):
             book.paragraph(main, line, sentence, "lead")
         line = self._table(main, 3 + len(lead) + bool(lead), own[0], put)
-        # A live result has its banner for warnings.
-        warnings = [note for note in notes if note.startswith("Warning") and not daily_range]
+        warnings = [note for note in notes if note.startswith("Warning") and note not in in_banner]
         line = self._notes(line, "Take care", warnings)
         spots, line = self._place(charts, line, 7 * sum(widths))
         for table in own[1:]:
@@ -121,6 +122,12 @@ class ReportSheets:
             self.book.paragraph(sheet, line, table.note, "hint")
         self.tops[table] = Address(sheet.name, line + 2, 0)
         last = len(table.headings) - 1
+        labels = takewhile(
+            lambda at: not any(isinstance(row[at], Expr) for row in table.rows), range(min(last, 3))
+        )
+        keys = [at for at in labels if table.headings[at].style in ("text", "whole")] or [0]
+        rows = line + 1, line + 2, line + 1 + len(table.rows)
+        self.book.regions.append(Region("report", sheet.name, *rows, last + 1, keys, title=table.title))
         span = self.book.width_in_columns(sheet) - last if table in self.spilling else 1
         for row in range(line + 1, line + 2 + len(table.rows)) if span > 1 else ():
             sheet.merge_range(

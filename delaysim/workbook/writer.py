@@ -1,23 +1,28 @@
 """The three kinds of workbook: a template, a result, and a study's report."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from io import BytesIO
 from pathlib import Path
 
 import polars as pl
 
 from delaysim.engine.single_run import Run
 from delaysim.errors import InputError
+from delaysim.formula.arithmetic import FIRST_DATE
+from delaysim.formula.dates import from_serial
 from delaysim.formula.model import Model
 from delaysim.formula.report import Report
 from delaysim.inputs.answers import Answers
 from delaysim.workbook.addresses import Addresses
-from delaysim.workbook.book import AMBER, INK, Book, new_book
+from delaysim.workbook.book import AMBER, INK, Book, blank_book, new_book
 from delaysim.workbook.cells import Computed
 from delaysim.workbook.checks_sheet import echo_banner, write_checks
 from delaysim.workbook.daily_sheets import write_daily_sheets
 from delaysim.workbook.explaining_sheets import place_derived, write_derived, write_equations, write_help
 from delaysim.workbook.input_sheets import InputSheets
+from delaysim.workbook.own_work.carrier import Carrier
+from delaysim.workbook.own_work.old_book import OldBook, open_original
 from delaysim.workbook.reader import CHECKS, OF_A_FORECAST
 from delaysim.workbook.report_sheets import ReportSheets
 from delaysim.workbook.watches import watches
@@ -49,7 +54,7 @@ def write_template(
     with new_book(path) as book:
         if report:
             _write_report(book, report)
-        InputSheets(book, answers).write(weather)
+        InputSheets(book, replace(answers, original=None)).write(weather)
         write_help(book, answers.form)
 
 
@@ -71,45 +76,85 @@ def _write_bulletin(book: Book, bulletin: Report) -> None:
         sheet.hide()
 
 
-def write_result(
-    path: Path,
-    answers: Answers,
-    weather: WeatherSheet | None,
-    run: Run,
-    notes: Sequence[str],
-    live: bool,
-    bulletins: Sequence[Report] = (),
-) -> None:
-    model = run.model
-    refuse_too_large(model, run.days, live)
-    with new_book(path) as book:
-        for bulletin in bulletins:
-            _write_bulletin(book, bulletin)
-        report = ReportSheets(book, f"{answers.title}: results")
-        inputs = InputSheets(book, answers, model.inputs)
-        inputs.write(weather.table if weather else None)
-        cells = Computed(book, run, _addresses(run, inputs, weather), live)
-        place_derived(cells)
-        daily = write_daily_sheets(cells)
-        write_derived(cells)
-        report.write(model.tables, model.charts, notes, cells.put, cells.at.all_days)
-        banners = [
-            (report.main, 1),
-            *((each.sheet, each.banner_row) for each in inputs.written),
-            *((each, 0) for each in daily),
-        ]
-        if live:
-            checks = book.sheet(CHECKS, INK)
-            says = write_checks(cells, checks, watches(cells, inputs, weather.table if weather else None))
-            for sheet, row in banners:
-                echo_banner(book, sheet, row, checks, says)
-            for name, cell_range in cells.at.definitions().items():
-                book.workbook.define_name(name, f"={cell_range}")
-        else:
-            for sheet, row in banners:
-                book.put(sheet, row, 0, _NOT_LIVE, font_color=AMBER)
-        write_equations(book, model)
-        write_help(book, answers.form)
+@dataclass(frozen=True)
+class Outcome:
+    """All that a result shows."""
+
+    answers: Answers
+    weather: WeatherSheet | None
+    run: Run
+    notes: Sequence[str]
+    bulletins: Sequence[Report] = ()
+
+
+def write_result(path: Path, outcome: Outcome, live: bool) -> list[str]:
+    """Returns a warning for whatever of the user's own work it could not keep."""
+    refuse_too_large(outcome.run.model, outcome.run.days, live)
+    _refuse_early_dates(outcome)
+    old, warnings = open_original(outcome.answers.original)
+    if old is None:
+        outcome = replace(outcome, answers=replace(outcome.answers, original=None))
+    while True:  # what is lost is known only at the end, but belongs near the top
+        book = blank_book(content := BytesIO())
+        lost = _fill(book, replace(outcome, notes=[*outcome.notes, *warnings]), live, old)
+        if warnings or not lost:
+            break
+        warnings = lost
+    book.workbook.close()
+    path.write_bytes(content.getbuffer())
+    return warnings
+
+
+def _refuse_early_dates(outcome: Outcome) -> None:
+    run, answers = outcome.run, outcome.answers
+    dates = {row.name_of(each.name) for row, each in answers.cells() if each.kind == "date"}
+    used = {name: value for name, value in run.model.inputs.items() if name in dates}
+    used |= {"The first day of the run": run.columns["date"][0]} if "date" in run.columns else {}
+    for name, serial in used.items():
+        if serial < FIRST_DATE:
+            raise InputError(
+                f"{name} is {from_serial(serial)}, and a workbook has no dates before March 1900. "
+                "Ask for a table instead: -o NAME.csv"
+            )
+
+
+def _fill(book: Book, outcome: Outcome, live: bool, old: OldBook | None) -> list[str]:
+    answers, weather, run, model = outcome.answers, outcome.weather, outcome.run, outcome.run.model
+    table = weather.table if weather else None
+    for bulletin in outcome.bulletins:
+        _write_bulletin(book, bulletin)
+    report = ReportSheets(book, f"{answers.title}: results")
+    inputs = InputSheets(book, answers, model.inputs)
+    inputs.write(table, model.series.values())
+    cells = Computed(book, run, _addresses(run, inputs, weather), live)
+    place_derived(cells)
+    daily = write_daily_sheets(cells)
+    write_derived(cells)
+    in_banner = [f"Warning: {each}" for each in run.warnings if live]
+    report.write(model.tables, model.charts, outcome.notes, cells.put, cells.at.all_days, in_banner=in_banner)
+    checks = book.sheet(CHECKS, INK) if live else None
+    write_equations(book, model)
+    write_help(book, answers.form)
+    carrier = Carrier(old, book, inputs.own_sheets) if old else None
+    if carrier:
+        carrier.carry_cells()  # before the checks count them
+    banners = [
+        (report.main, 1),
+        *((each.sheet, each.banner_row) for each in inputs.written),
+        *((each, 0) for each in daily),
+    ]
+    names = {}
+    if checks:
+        says = write_checks(cells, checks, watches(cells, inputs, table))
+        for sheet, row in banners:
+            echo_banner(book, sheet, row, checks, says)
+        names = cells.at.definitions()
+    else:
+        for sheet, row in banners:
+            book.put(sheet, row, 0, _NOT_LIVE, font_color=AMBER)
+    for name, cell_range in (names | (carrier.own_names(names) if carrier else {})).items():
+        book.workbook.define_name(name, f"={cell_range}")
+    return carrier.warnings([chart.title for chart in model.charts]) if carrier else []
 
 
 def _addresses(run: Run, inputs: InputSheets, weather: WeatherSheet | None) -> Addresses:

@@ -1,0 +1,79 @@
+"""What of the user's own work a result lacks, in words."""
+
+import re
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, field
+from enum import Enum
+
+from delaysim.files.grid import column_letters
+from delaysim.files.original import CHART, CONDITIONAL_FORMAT, VALIDATION, Attachment, Original
+from delaysim.workbook.own_work.old_book import Spot
+from delaysim.workbook.own_work.places import Places
+from delaysim.workbook.reader import generated_columns
+
+_MOST_LISTED, _LONGEST_QUOTE = 6, 60
+_OUR_RULE = re.compile('Warning|Up to date|("|&quot;)ok("|&quot;)')
+
+
+class Loss(Enum):
+    CELL = "these cells of yours are not kept, since this result has no place for them"
+    COMMENT = "these comments are not kept, since their cells are not in this result"
+    REFERENCE = "these formulas of yours now show #REF!, since what they read is not in this result as it was"
+    POSITION = "check these formulas of yours. They find cells by position, and cells may have moved"
+    INPUT = (
+        "these inputs were formulas, and are now plain values. The input was set, or what it reads may change"
+    )
+    TYPED_OVER = "what was typed over these formulas is not kept"
+    ATTACHED = "these are not kept. Copy them from the workbook that was run"
+
+
+@dataclass
+class Losses:
+    _found: dict[Loss, list[str]] = field(default_factory=dict)
+    _cells: dict[tuple[Loss, str, int], list[tuple[int, object]]] = field(default_factory=dict)
+
+    def add(self, loss: Loss, sheet: Places, spot: Spot, held: object) -> None:
+        self._cells.setdefault((loss, sheet.grid.sheet or "", spot[1]), []).append((spot[0], held))
+
+    def add_attached(self, original: Original, sheets: Mapping[str, Places], charts: Collection[str]) -> None:
+        """`charts` are the titles of the result's own."""
+        lost = [
+            f"the sheet {title}"
+            for title, sheet in sheets.items()
+            if sheet.new is None and generated_columns(sheet.grid)
+        ]
+        for each in original.attachments():
+            if each.sheet not in sheets or not _is_ours(each, sheets[each.sheet], charts):
+                named = f'{each.what} ("{_short(each.title)}")' if each.title else each.what
+                lost.append(f"{named} in the sheet {each.sheet}" if each.sheet else named)
+        self._found[Loss.ATTACHED] = list(dict.fromkeys(lost))
+
+    def warnings(self) -> list[str]:
+        """Cells go by their addresses in the workbook that was run."""
+        found = {loss: list(self._found.get(loss, ())) for loss in Loss}
+        for (loss, title, column), cells in self._cells.items():
+            if len(cells) > _MOST_LISTED:
+                letters = column_letters(column)
+                span = f"{letters}{cells[0][0] + 1}:{letters}{cells[-1][0] + 1}"
+                found[loss].append(f"{len(cells):,} in {title}!{span} (such as {_short(cells[0][1])})")
+            else:
+                found[loss] += [
+                    f"{title}!{column_letters(column)}{row + 1} ({_short(held)})" for row, held in cells
+                ]
+        return [f"Warning: {loss.value}: {'; '.join(each)}." for loss, each in found.items() if each]
+
+
+def _is_ours(each: Attachment, sheet: Places, charts: Collection[str]) -> bool:
+    if sheet.is_own:
+        return False
+    if each.what == CHART:  # ours are described by their titles
+        is_report = all(match.region.title for match in sheet.matches)
+        return is_report and bool(each.title) and each.title in (each.description, *charts)
+    if each.what == VALIDATION:
+        return any(match.region.kind in ("list", "table", "open table") for match in sheet.matches)
+    return each.what == CONDITIONAL_FORMAT and bool(_OUR_RULE.search(each.description))
+
+
+def _short(held: object) -> str:
+    text = " ".join(str(held).split())
+    return text if len(text) <= _LONGEST_QUOTE else text[:_LONGEST_QUOTE] + "…"

@@ -1,0 +1,72 @@
+"""The workbook that was run, opened with all that its cells hold."""
+
+import re
+from dataclasses import dataclass
+from itertools import product
+from typing import Any
+
+from delaysim.errors import InputError, Place
+from delaysim.files.formats import parsing
+from delaysim.files.grid import Cell, Unreadable, column_index
+from delaysim.files.original import Original
+from delaysim.formula.model import DAILY
+from delaysim.workbook.addresses import FIRST_DAY_ROW
+from delaysim.workbook.reader import generated_columns
+
+Spot = tuple[int, int]  # a row and a column
+ONE_CELL = re.compile(r"=?(?:'?([^'!(]+)'?!)?\$?([A-Z]{1,3})\$?(\d+)")
+
+
+@dataclass(frozen=True)
+class OldBook:
+    original: Original
+    opened: Any  # by openpyxl
+
+    def cells(self, title: str) -> dict[Spot, Any]:
+        # Going through its rows would fill them out to the farthest cell.
+        stored = self.opened[title]._cells  # noqa: SLF001
+        return {(row - 1, column - 1): cell for (row, column), cell in sorted(stored.items())}
+
+    def value(self, title: str, row: int, column: int, depth: int = 0) -> Cell:
+        """Some programs save no values, but a cell that repeats another can still be told."""
+        rows = self.original.sheets[title].rows if title in self.original.sheets else []
+        cell = rows[row][column] if row < len(rows) and column < len(rows[row]) else None
+        if isinstance(cell, Unreadable) and depth < 3 and (found := ONE_CELL.fullmatch(cell.formula or "")):
+            return self.value(found[1] or title, int(found[3]) - 1, column_index(found[2]), depth + 1)
+        return cell
+
+    def names(self) -> dict[str, str]:
+        scopes = [*self.opened.worksheets, self.opened]
+        return {name: each.attr_text for scope in scopes for name, each in scope.defined_names.items()}
+
+
+def open_original(original: Original | None) -> tuple[OldBook | None, list[str]]:
+    """With a warning if it cannot be opened."""
+    if original is None:
+        return None, []
+    try:
+        with parsing(Place("")):
+            titles = [title for title in original.sheets if title.startswith(DAILY)]
+            daily = {title: generated_columns(original.sheets[title]) for title in titles}
+            return OldBook(original, original.opened(daily, FIRST_DAY_ROW)), []
+    except InputError:
+        return None, [
+            "Warning: the formulas, comments and formats of the workbook that was run could not be read, so "
+            "only the values of your own sheets are kept. Save it again in Excel or LibreOffice."
+        ]
+
+
+def formula_of(cell: Any) -> str:
+    """Blank for a value, and for a what-if table."""
+    text = getattr(cell.value, "text", cell.value)
+    return text if cell.data_type == "f" and isinstance(text, str) else ""
+
+
+def array_of(cell: Any) -> list[Spot]:
+    """The cells that an array formula fills."""
+    if not hasattr(cell.value, "ref"):
+        return []
+    from openpyxl.utils.cell import range_boundaries
+
+    left, top, right, bottom = (each or 0 for each in range_boundaries(cell.value.ref))
+    return list(product(range(top - 1, bottom), range(left - 1, right)))

@@ -1,0 +1,190 @@
+"""What a user adds to a result is still there, and still true, after further runs; or a warning names it."""
+
+from datetime import date, datetime
+
+import openpyxl
+import polars as pl
+import pytest
+from openpyxl.chart import LineChart, Reference
+from openpyxl.comments import Comment
+from openpyxl.styles import Font, PatternFill
+from openpyxl.workbook.defined_name import DefinedName
+from openpyxl.worksheet.formula import ArrayFormula
+
+import delaysim
+from delaysim.formula.dates import to_serial
+from editing import cell, edited, header, weather
+from excel_rules import broken_rules
+from spreadsheet import needs_office, stored
+
+WARM = weather(date(2003, 4, 1), temperature=[20.0] * 50)
+
+
+@pytest.fixture(scope="module")
+def result(template, tmp_path_factory):
+    folder = tmp_path_factory.mktemp("own")
+    path = edited(template("cohort"), folder / "input.xlsx", Weather=[], Scenarios=[])
+    return delaysim.run(path, WARM, {"start": "2003-04-03", "end": "2003-05-12"}).write(
+        folder / "result.xlsx"
+    )
+
+
+def rerun(path, changes=None, new_weather=None):
+    run = delaysim.run(path, new_weather, changes)
+    written = run.write(path.with_stem(f"{path.stem}-again"))
+    return written, run, " ".join(note for note in run.notes if note.startswith("Warning"))
+
+
+def with_work(result, folder, work):
+    book = openpyxl.load_workbook(result)
+    work(book, book.create_sheet("Anna's report"))
+    book.save(folder / "mine.xlsx")
+    return folder / "mine.xlsx"
+
+
+def daily(book, name, row):
+    return book["Daily insect"].cell(row, [each.value for each in book["Daily insect"][5]].index(name) + 1)
+
+
+def much_work(book, mine):
+    out = daily(book, "larva.g1.out", 7).column_letter
+    book.defined_names["my_base"] = DefinedName("my_base", attr_text="Stages!$F$7")
+    mine["A1"], mine["B1"] = "Half have left on", "=Summary!E7"
+    mine["B2"] = f"=SUM('Daily insect'!{out}7:{out}46)"
+    mine["B3"] = f"='Daily insect'!{out}26*1"  # on 22 April
+    mine["B4"] = "=my_base+larva_degree_days"
+    mine["B5"] = "=B1+7"
+    mine["B6"] = ArrayFormula("B6:B7", "=Weather!B5:B6*2")
+    mine["A8"], mine["B8"] = "=not a formula", 150
+    mine["A8"].data_type = "s"
+    mine["B1"].number_format, mine["A1"].font = "d mmmm", Font(bold=True, color="FF0000")
+    mine["B1"].comment = Comment("Tell the growers", "Anna")
+    chart = LineChart()
+    chart.add_data(Reference(mine, 2, 2, 2, 4))
+    mine.add_chart(chart, "D2")
+    cell(book, "Stages", "larva", "t_base").comment = Comment("From our own rearing", "Anna")
+    cell(book, "Stages", "larva", "D").number_format = "0.00%"
+    cell(book, "Stages", "larva", "notes").value = "=G7/2"
+    cell(book, "Cohorts", 1, "number").value = "='Anna''s report'!B8*2"
+    cell(book, "Weather", 10, "field work").value = "mown"
+    cell(book, "Weather", 10, "temperature (°C)").fill = PatternFill("solid", fgColor="FFFF00")
+    book["Summary"]["O7"], book["Summary"]["E7"].number_format = "=E7-D7", "dd/mm/yy"
+    for row in range(7, 47):
+        daily(book, "larva.g1.out", row).number_format = "0.00000"
+    book["Daily insect"].cell(26, book["Daily insect"].max_column + 1, f"={out}26*10")
+
+
+@needs_office
+def test_own_work_goes_through_two_runs_with_changed_inputs(result, recalculator, tmp_path):
+    saved = recalculator.saved_again(with_work(result, tmp_path, much_work))
+    # These add columns before the user's, a table above theirs, and days at both ends.
+    first, _, warned = rerun(saved, {"larva.H": 7, "larva.t_base": 8, "start": "2003-04-01"})
+    assert warned == (
+        "Warning: these are not kept. Copy them from the workbook that was run: "
+        "a chart in the sheet Anna's report."
+    )
+    assert warned in [row[0] for row in stored(first)["Summary"][:12]]
+    spray = {"treatment1.date": "2003-04-10", "treatment1.stages": "larva", "treatment1.killed": 0.5}
+    second, run, warned = rerun(first, {"larva.degree_days": 150, "end": "2003-05-20", **spray})
+    assert warned == ""
+    assert [rule for rule in broken_rules(second) if "no stored value" not in rule] == []
+
+    live, book = recalculator.values(second), openpyxl.load_workbook(second)
+    (row,) = run.summary.to_dicts()
+    half, that_day = to_serial(row["p50"]), run.daily.filter(date=date(2003, 4, 22))["larva.g1.out"][0]
+    expected = [half, row["left"], that_day, 8 + 150, half + 7, 40, 40, 150]
+    assert [each[1] for each in live["Anna s report"]] == pytest.approx(expected)
+    assert live["Summary"][1][0].startswith("Up to date")
+    assert row["entered"] == pytest.approx(300)
+    assert live["Summary"][6][14] == (row["p50"] - row["p10"]).days
+    assert [each[-1] for each in live["Daily insect"] if each[-1] != ""] == [pytest.approx(10 * that_day)]
+    # Before it is recalculated, a cell shows the right value or none.
+    for (_, shown), right in zip(stored(second)["Anna s report"], expected, strict=True):
+        assert shown in ("", pytest.approx(right))
+    assert stored(second)["Anna s report"][0][1] == half
+
+    mine = book["Anna s report"]
+    assert (mine["B1"].comment.text, mine["B1"].number_format) == ("Tell the growers", "d\\ mmmm")
+    assert (mine["A1"].font.b, mine["A1"].font.color.rgb, mine["A8"].data_type) == (True, "FFFF0000", "s")
+    assert cell(book, "Stages", "larva", "t_base").comment.text == "From our own rearing"
+    assert cell(book, "Stages", "larva", "D").number_format == "0.00%"
+    assert live["Stages"][6][header(book["Stages"])[1]["notes"] - 1] == 75
+    assert cell(book, "Cohorts", 1, "number").value == "='Anna s report'!B8*2"
+    assert cell(book, "Weather", 10, "field work").value == "mown"
+    assert cell(book, "Weather", 10, "temperature (°C)").fill.fgColor.rgb == "FFFFFF00"
+    assert book["Summary"]["E7"].number_format == "dd/mm/yy"
+    assert {daily(book, "larva.g1.out", row).number_format for row in range(9, 49)} == {"0.00000"}
+
+
+def test_what_cannot_be_kept_is_named(result, tmp_path):
+    def work(book, mine):
+        last = daily(book, "larva.g1.r5", 10)
+        last.comment = Comment("odd", "Anna")
+        mine["A1"] = f"='Daily insect'!{last.coordinate}+1"
+        mine["A2"] = "=VLOOKUP(3,'Daily insect'!A7:Z46,12)"
+        mine["A3"] = '=INDIRECT("Daily!C9")'
+        mine["A4"] = "=[1]Other!A1"
+        mine["A5"] = "=Daily!C46"
+        cell(book, "Weather", 50, "field work").value = "sprayed"
+        book["Daily"]["C9"] = 33
+        book.copy_worksheet(book["Daily"]).title = "Daily before"
+        book.create_sheet("Daily totals")["A1"] = "mine too"
+
+    changes = {"larva.H": 4, "end": "2003-05-01"}
+    written, _, warned = rerun(with_work(result, tmp_path, work), changes, WARM[:40])
+    book = openpyxl.load_workbook(written)
+    for words in (
+        *(f"Anna's report!A{row} (=" for row in range(1, 6)),
+        "(odd)",
+        "Weather!D54 (sprayed)",
+        "Daily!C9 (33)",
+        "the sheet Daily before",
+    ):
+        assert words in warned
+    assert [each.value for each in book["Anna s report"]["A"]][:2] == ["=#REF!+1", "=VLOOKUP(3,#REF!,12)"]
+    assert book["Daily totals"]["A1"].value == "mine too"
+
+
+@needs_office
+def test_an_input_formula_is_kept_only_while_its_value_holds(result, recalculator, tmp_path):
+    formulas = {("Stages", "larva", "degree_days"): "=F7*20", ("Stages", "larva", "D"): "=EXP(-k1)/100"}
+    saved = recalculator.saved_again(edited(result, tmp_path / "typed.xlsx", formulas))
+    written, _, warned = rerun(saved, {"larva.t_base": 9})
+    assert "Stages!G7 (=F7*20)" in warned and "empty cell K1, so this is the constant 0.01" in warned
+    assert cell(openpyxl.load_workbook(written), "Stages", "larva", "degree_days").value == 200
+
+
+def test_a_minus_sign_under_a_power_is_warned_of(template, tmp_path):
+    def warnings(formula):
+        variables = [{"name": "y", "formula": formula}]
+        path = edited(
+            template("equations"), tmp_path / "bell.xlsx", Variables=variables, Weather=[], Scenarios=[]
+        )
+        return [
+            note for note in delaysim.run(path, WARM, {"start": None, "end": None}).notes if "-x^2" in note
+        ]
+
+    assert "sheet Variables, cell B2" in warnings("EXP(-((temperature - 25) / 5)^2)")[0]
+    assert warnings("EXP(-(day^2)) + (-day)^2 + -day^3 - day^2") == []
+
+
+def test_a_scenario_that_replaces_a_row_says_so(template, tmp_path):
+    tables = {
+        "Trapping": [{"day": 20, "caught": 5}],
+        "Scenarios": [{"scenario": "late", "trapping1.day": 90}],
+    }
+    notes = delaysim.run(edited(template("voles"), tmp_path / "voles.xlsx", **tables), scenario="late").notes
+    assert any("trapping1 replaces values of your own row" in note and "trapping2" in note for note in notes)
+
+
+def test_weather_from_before_1900_goes_round(result, tmp_path):
+    old = weather(date(1899, 12, 1), temperature=[20.0] * 140)
+    written = delaysim.run(result, old, {"start": "1900-03-05", "end": "1900-04-10"}).write(
+        tmp_path / "a.xlsx"
+    )
+    days = [each.value for each in openpyxl.load_workbook(written)["Weather"]["A"][4:]]
+    assert (days[0], days[89], days[90]) == ("1899-12-01", "1900-02-28", datetime(1900, 3, 1))
+    early = delaysim.run(written, set={"start": "1899-12-01"})
+    assert early.daily.select(pl.col("date").min(), pl.len()).row(0) == (date(1899, 12, 1), 131)
+    with pytest.raises(delaysim.InputError, match="no dates before March 1900"):
+        early.write(tmp_path / "b.xlsx")
