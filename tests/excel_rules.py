@@ -18,7 +18,7 @@ FUNCTIONS = set(
 TAKES_RANGES = {"SUM", "MAX", "MIN", "SUMPRODUCT", "SUMIF", "INDEX", "MATCH", "COUNT", "COUNTA", "COUNTIF"}
 TAKES_RANGES |= {"COUNTIFS", "ROWS"}
 TOKEN = re.compile(
-    r""""(?:[^"]|"")*"|'[^']*'!|\w+!|\$?[A-Z]+\$?\d+(?::\$?[A-Z]+\$?\d+)?(?![\w(])|[\d.]+(?:E[+-]?\d+)?|[\w.]+\(|\w+|\S"""
+    r""""(?:[^"]|"")*"|'[^']*'!|\w+!|\$?[A-Z]+\$?\d+(?::\$?[A-Z]+\$?\d+)?(?![\w(])|\$\d+:\$\d+|[\d.]+(?:E[+-]?\d+)?|[\w.]+\(|\w+|\S"""
 )
 
 

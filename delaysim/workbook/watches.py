@@ -20,7 +20,7 @@ from delaysim.formula.tree import Ref, abs_, names_in
 from delaysim.inputs.common import WEATHER
 from delaysim.tables.cells import LAST_YEAR
 from delaysim.tables.numbers import MISSING_NUMBERS
-from delaysim.workbook.addresses import Address
+from delaysim.workbook.addresses import Address, on_sheet
 from delaysim.workbook.book import Worksheet
 from delaysim.workbook.cells import Computed
 from delaysim.workbook.daily_sheets import columns_by_sheet
@@ -130,7 +130,8 @@ def _same_headers(sheet: Worksheet, top: int, width: int) -> Iterator[tuple[str,
     labels = [sheet.content(top, column) for column in range(width + _COLUMNS_BESIDE + 1)]
     count = sum(label is not None and not str(label).lower().startswith(_REMARKS) for label in labels)
     remarks = "+".join(f'(LEFT({row},4)="{word}")' for word in _REMARKS)
-    yield f"COUNTA({row})-SUMPRODUCT({remarks})={count}", "a column was added."
+    whole = f"{on_sheet(sheet.name)}${top + 1}:${top + 1}"  # a column may be inserted before the first
+    yield f"COUNTA({whole})-SUMPRODUCT({remarks})={count}", "a column was added."
 
 
 def _unchanged(sheet: Worksheet, cell: InputCell, live: Collection[str]) -> tuple[str, str]:
@@ -211,10 +212,15 @@ def _of_weather(cells: Computed, inputs: InputSheets, table: pl.DataFrame) -> It
     tests += [
         _same_count(sheet, top, last, index) for index, name in enumerate(table.columns) if name != "note"
     ]
+    headed = [column for column in range(table.width + _COLUMNS_BESIDE) if sheet.content(top, column)]
+    beside = Address(sheet.name, top, headed[-1] + 1)
+    numbers = sum(isinstance(sheet.content(row, beside.column), float) for row in range(top, last + 1))
+    tests.append((f"COUNT({beside.to(last)})={numbers}", "there are numbers with no header."))
     serials = sum(
         each for row in range(top + 1, last + 1) if isinstance(each := sheet.content(row, 0), float)
     )
-    in_order = f"SUMPRODUCT(({dates}-{at.name_of('day')}+1<>{number(run.columns['date'][0])})*1)=0"
+    start = number(run.columns["date"][0])
+    in_order = f"SUMPRODUCT(({dates}-ROW({dates})+ROW({first_day})<>{start})*1)=0"
     all_dates = Address(sheet.name, top, 0).to(last)
     tests.append((f"AND({in_order},SUM({all_dates})={number(serials)})", "its dates were changed."))
     if "site" in table.columns:
@@ -233,12 +239,20 @@ def _of_weather(cells: Computed, inputs: InputSheets, table: pl.DataFrame) -> It
             (f"COUNT({values})={run.days}", f"{column} is not a number on every day of the run."),
             (f"{astray}=0", f"cells of {column} were moved."),
         ]
-    for each in run.model.columns.values():
-        if run.model.series.keys() & names_in(each.formula):
-            astray = at.on_all_days(abs_(Ref(each.name) - each.formula) > 1e-6)
-            tests.append((f"SUMPRODUCT({astray})=0", f"{each.name} in Daily is no longer that of its day."))
     yield _watch(WEATHER, "it has the same columns and days, with a number in each", STALE, tests)
     yield _watch(WEATHER, "its values are believable", STALE, list(_believable(cells, table)))
+    yield _watch(WEATHER, "each day reads its own row", STOP, list(_read_by_their_days(cells)))
+
+
+def _read_by_their_days(cells: Computed) -> Iterator[tuple[str, str]]:
+    model = cells.run.model
+    for each in model.columns.values():
+        if model.series.keys() & names_in(each.formula):
+            astray = cells.at.on_all_days(abs_(Ref(each.name) - each.formula) > 1e-6)
+            yield (
+                f"SUMPRODUCT({astray})=0",
+                f"cells were moved, and {each.name} is read from the wrong day. Run again.",
+            )
 
 
 def _believable(cells: Computed, table: pl.DataFrame) -> Iterator[tuple[str, str]]:

@@ -8,7 +8,7 @@ import xlsxwriter
 
 import delaysim
 from delaysim.workbook.book import new_book
-from editing import edited
+from editing import edited, weather
 from excel_rules import broken_rules
 from spreadsheet import differences, needs_office, stored
 
@@ -302,9 +302,8 @@ def test_the_fit_to_observations_is_live(template, recalculator, tmp_path, match
 
 @pytest.fixture(scope="module")
 def small_result(template, tmp_path_factory):
-    return delaysim.run(template("cohort"), set={"start": "2003-06-01", "end": "2003-07-10"}).write(
-        tmp_path_factory.mktemp("small") / "small.xlsx"
-    )
+    folder, summer = tmp_path_factory.mktemp("small"), weather(date(2003, 6, 1), temperature=[18.0] * 40)
+    return delaysim.run(template("cohort"), summer, {"start": None, "end": None}).write(folder / "small.xlsx")
 
 
 STOP = "STOP: do not use these numbers. "
@@ -312,8 +311,8 @@ BANNERS = [
     (("Stages", "larva", "H"), 4, "RUN AGAIN. In Stages, larva.H was changed"),
     (("Cohorts", 2, "number"), 5, 'RUN AGAIN. In Cohorts, a cell under "number" was filled'),
     (("Stages", "larva", "D"), "temperature / 1000", "RUN AGAIN. In Stages, larva.D is no longer a number"),
-    (("Weather", 160, "temperature (°C)"), -99, "RUN AGAIN. In Weather, temperature has a value outside -50"),
-    (("Weather", 160, "tmin"), 3, "RUN AGAIN. In Weather, a column was added"),
+    (("Weather", 16, "temperature (°C)"), -99, "RUN AGAIN. In Weather, temperature has a value outside -50"),
+    (("Weather", 16, "tmin"), 3, "RUN AGAIN. In Weather, a column was added"),
     (("Stages", "larva", "degree_days"), 30, STOP + 'H of "larva" is 5, but 2003-0'),
     (("Stages", "larva", "D"), -0.1, STOP + "In Stages, larva.D is not allowed"),
     (("Daily insect", 20, "larva.g1.r2"), 50, STOP + "In Daily insect, a formula was typed over"),

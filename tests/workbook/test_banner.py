@@ -1,0 +1,106 @@
+"""After any ordinary edit, either the banner objects or the numbers are those of a fresh run."""
+
+import random
+from datetime import date
+
+import openpyxl
+import polars as pl
+import pytest
+
+import delaysim
+import random_edits
+from delaysim.errors import InputError
+from delaysim.project import catalogue
+from editing import edited
+from spreadsheet import BANNERS, differences, needs_office, stored
+
+pytestmark = needs_office
+MARGIN = 5  # days of weather before the run
+MAY = {"start": "2003-05-01", "end": "2003-05-25"}
+DATES, DAYS = [{"date": date(2003, 5, day)} for day in (6, 13, 20)], [{"day": day} for day in (6, 13, 20)]
+TRAPS = {f"trapping{n}.{name}": 10 * n for n in (1, 2) for name in ("day", "caught")}
+# Each model, and more of the delay model: the changes that shorten it, and what is observed.
+RESULTS = {
+    "cohort": (MAY, DATES, "larva.N"),
+    "slugs": (MAY, DATES, "adults"),
+    "equations": (MAY, DATES, "aphids"),
+    "voles": ({"year_length": 30, "breeding_days": 20, **TRAPS}, DAYS, "with_predators"),
+    "food-web": ({"years": 1, "measured_years": 1}, DAYS, "fox"),
+    "plum-moth": ({**MAY, "moth.generations": 1}, DATES, "adult.N"),
+    "lobesia": ({**MAY, "moth.generations": 1, "vine.biofix": "2003-05-02"}, DATES, "adult.N"),
+}
+
+
+def short_result(example, template, folder):
+    changes, visits, column = RESULTS[example]
+    counts = [{**visit, column: 3 + at} for at, visit in enumerate(visits)]
+    weather = None
+    if visits is DATES:
+        columns = ["temperature", "rain"] if example in ("cohort", "slugs", "equations") else ["tmin", "tmax"]
+        weather = catalogue.weather("brussels", [2003, 2003], columns)
+        weather = weather.filter(pl.col("date").is_between(date(2003, 4, 26), date(2003, 5, 31)))
+    path = edited(
+        template(example),
+        folder / "input.xlsx",
+        Observations=counts,
+        **({} if weather is None else {"Weather": []}),
+    )
+    return delaysim.run(path, weather, changes).write(folder / f"{example}.xlsx")
+
+
+def numbers(sheets):
+    """Of the computed sheets. Words may differ: they are not worked out."""
+    return {
+        title: [[cell if isinstance(cell, float) else None for cell in row] for row in rows]
+        for title, rows in sheets.items()
+        if title.startswith(("Summary", "Daily", "Derived", "Fit"))
+    }
+
+
+def edited_copies(result, edits, seed):
+    made = {}
+    for at, edit in enumerate(edits):
+        book, path = openpyxl.load_workbook(result), result.with_stem(f"{result.stem}-{at}")
+        editor = random_edits.Editor(book, random.Random(f"{seed} {result.stem} {at}"), MARGIN)
+        made[path] = edit, edit(editor)
+        book.save(path)
+    return made
+
+
+def assert_honest(made, recalculator):
+    faults, compared = [], 0
+    for (path, (edit, what)), live in zip(made.items(), recalculator.values_of(list(made)), strict=True):
+        banner = live["Summary"][1][0]
+        if not banner.startswith(BANNERS):
+            assert banner.startswith(("RUN AGAIN", "STOP"))
+            faults += [(what, banner)] if edit is random_edits.remark else []
+            continue
+        try:
+            fresh = stored(delaysim.run(path).write(path.with_stem(f"{path.stem}-fresh")))
+        except InputError as error:
+            faults.append((what, banner, str(error)))
+        else:
+            compared += 1
+            faults += [(what, banner, each) for each in differences(numbers(fresh), live)[:1]]
+    assert faults == []
+    assert compared  # a banner that always objects would be of no use
+
+
+def kinds(example):
+    return [*random_edits.OF_ANY_MODEL, *(random_edits.OF_WEATHER if RESULTS[example][1] is DATES else ())]
+
+
+def test_each_kind_of_edit_on_some_model(template, recalculator, tmp_path):
+    shares = {example: kinds(example)[at::3] for at, example in enumerate(("cohort", "slugs", "equations"))}
+    shares |= {"voles": [random_edits.nudged_number], "food-web": [random_edits.moved_cell]}
+    made = {}
+    for example, edits in shares.items():
+        made |= edited_copies(short_result(example, template, tmp_path), edits, 0)
+    assert_honest(made, recalculator)
+
+
+@pytest.mark.large
+@pytest.mark.parametrize("example", RESULTS)
+def test_every_kind_of_edit_on_every_model(example, template, recalculator, tmp_path):
+    edits = [*kinds(example), *[random_edits.nudged_number, random_edits.wild_value] * 3]
+    assert_honest(edited_copies(short_result(example, template, tmp_path), edits, 2), recalculator)
