@@ -53,7 +53,7 @@ def much_work(book, mine):
     mine["B2"] = f"=SUM('Daily insect'!{out}7:{out}46)"
     mine["B3"] = f"='Daily insect'!{out}26*1"  # on 22 April
     mine["B4"] = "=my_base+larva_degree_days"
-    mine["B5"] = "=B1+7"
+    mine["B5"] = "=7+Summary!E7"
     mine["B6"] = ArrayFormula("B6:B7", "=Weather!B5:B6*2")
     mine["A8"], mine["B8"] = "=not a formula", 150
     mine["A8"].data_type = "s"

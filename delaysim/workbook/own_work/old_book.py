@@ -14,7 +14,7 @@ from delaysim.workbook.addresses import FIRST_DAY_ROW
 from delaysim.workbook.reader import generated_columns
 
 Spot = tuple[int, int]  # a row and a column
-ONE_CELL = re.compile(r"=?(?:'?([^'!(]+)'?!)?\$?([A-Z]{1,3})\$?(\d+)")
+ONE_CELL = re.compile(r"=?(?:('[^']+'|\w+)!)?\$?([A-Z]{1,3})\$?(\d+)")
 
 
 @dataclass(frozen=True)
@@ -32,7 +32,9 @@ class OldBook:
         rows = self.original.sheets[title].rows if title in self.original.sheets else []
         cell = rows[row][column] if row < len(rows) and column < len(rows[row]) else None
         if isinstance(cell, Unreadable) and depth < 3 and (found := ONE_CELL.fullmatch(cell.formula or "")):
-            return self.value(found[1] or title, int(found[3]) - 1, column_index(found[2]), depth + 1)
+            return self.value(
+                (found[1] or title).strip("'"), int(found[3]) - 1, column_index(found[2]), depth + 1
+            )
         return cell
 
     def names(self) -> dict[str, str]:
