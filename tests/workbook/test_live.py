@@ -147,10 +147,11 @@ EDITS = {
 
 
 def computed(sheets):
-    """Without the notes at the foot of the summary, which tell of the run that wrote the file."""
+    """Without the notes of the summary, which tell of the run that wrote the file."""
     sheets = {title: rows for title, rows in sheets.items() if title.startswith(COMPUTED)}
     end = next((at for at, row in enumerate(sheets["Summary"]) if str(row[0]).startswith("Notes from")), None)
-    return {**sheets, "Summary": sheets["Summary"][:end]}
+    rows = [[None] * len(row) if "xlsx" in str(row[0]) else row for row in sheets["Summary"][:end]]
+    return {**sheets, "Summary": rows}
 
 
 def assert_follows(recalculator, written, edits, **tables):

@@ -34,7 +34,7 @@ def _within_run(m: Builder, row: Row, field: str) -> None:
     m.check(
         f"{row.name_of(field)} is within the run",
         all_of(acts_until >= first, day <= last),
-        f"{row.name_of(field)}, {m.when(0)}, is outside the run ({m.when(1)} to {m.when(2)}), "
+        f"{row.name_of(field)} of {m.when(0)} is outside the run ({m.when(1)} to {m.when(2)}), "
         "where it cannot take effect. Change the date, or start and end.",
         [day, first, last],
         row.place_of(field),
