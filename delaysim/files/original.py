@@ -33,6 +33,15 @@ class Attachment:
     description: str = ""  # or the text of a rule
 
 
+@dataclass(frozen=True)
+class Repeats:
+    """The later cells of these columns that have the type and format of the one in `row`."""
+
+    row: int
+    columns: Collection[int]
+    may_be_formulas: bool
+
+
 @dataclass(frozen=True, eq=False)
 class Original:
     """Parsed only when a result is written, since nothing else needs it."""
@@ -48,17 +57,16 @@ class Original:
         archive, part = self._archive, "docProps/core.xml"
         return archive.read(part).decode(errors="replace") if part in archive.namelist() else ""
 
-    def opened(self, repetitive: Mapping[str, Collection[int]], first_row: int) -> Any:
-        """With openpyxl, which is slow. So in the `repetitive` columns of a sheet, the cells that are
-        like the one in `first_row` are left out."""
+    def opened(self, repeats: Mapping[str, Repeats]) -> Any:
+        """With openpyxl, which is slow: so without the `repeats` of each sheet."""
         import openpyxl
 
         archive, thinned = self._archive, io.BytesIO()
-        columns = {part: repetitive.get(title) for title, part in sheet_parts(archive).items()}
+        columns = {part: repeats.get(title) for title, part in sheet_parts(archive).items()}
         with ZipFile(thinned, "w") as copy:
             for part in archive.namelist():
                 xml = _NO_DRAWING if re.fullmatch(r"xl/drawings/\w+\.xml", part) else archive.read(part)
-                copy.writestr(part, _thinned(xml, each, first_row) if (each := columns.get(part)) else xml)
+                copy.writestr(part, _thinned(xml, each) if (each := columns.get(part)) else xml)
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")  # of what it drops, which `attachments` names
             return openpyxl.load_workbook(thinned, keep_links=False)
@@ -111,14 +119,14 @@ def _links(archive: ZipFile, part: str) -> dict[str, tuple[str, str]]:
     }
 
 
-def _thinned(xml: bytes, columns: Collection[int], first_row: int) -> bytes:
-    letters, row = {column_letters(each).encode() for each in columns}, str(first_row + 1).encode()
+def _thinned(xml: bytes, repeats: Repeats) -> bytes:
+    letters, row = {column_letters(each).encode() for each in repeats.columns}, str(repeats.row + 1).encode()
     first: dict[bytes, tuple[bytes, ...]] = {}
 
     def kept(cell: re.Match[bytes]) -> bytes:
         if first.get(cell[1]) == cell.group(3, 4):
             return b""
-        if cell[2] == row and cell[1] in letters:
+        if cell[2] == row and cell[1] in letters and (repeats.may_be_formulas or not cell[4]):
             first[cell[1]] = cell.group(3, 4)
         return cell[0]
 

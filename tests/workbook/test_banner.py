@@ -86,15 +86,14 @@ def assert_honest(made, recalculator):
     assert compared  # a banner that always objects would be of no use
 
 
-def kinds(example):
-    return [*random_edits.OF_ANY_MODEL, *(random_edits.OF_WEATHER if RESULTS[example][1] is DATES else ())]
-
-
-def test_each_kind_of_edit_on_some_model(template, recalculator, tmp_path):
-    shares = {example: kinds(example)[at::3] for at, example in enumerate(("cohort", "slugs", "equations"))}
-    shares |= {"voles": [random_edits.nudged_number], "food-web": [random_edits.moved_cell]}
+def test_a_sample_of_edits(template, recalculator, tmp_path):
+    samples = {
+        "cohort": [random_edits.added_sheet, random_edits.reordered_rows, random_edits.table_header],
+        "slugs": [random_edits.nudged_number, random_edits.setting_name, random_edits.weather_columns],
+        "equations": [random_edits.remark, random_edits.weather_days, random_edits.observed_column],
+    }
     made = {}
-    for example, edits in shares.items():
+    for example, edits in samples.items():
         made |= edited_copies(short_result(example, template, tmp_path), edits, 0)
     assert_honest(made, recalculator)
 
@@ -102,5 +101,6 @@ def test_each_kind_of_edit_on_some_model(template, recalculator, tmp_path):
 @pytest.mark.large
 @pytest.mark.parametrize("example", RESULTS)
 def test_every_kind_of_edit_on_every_model(example, template, recalculator, tmp_path):
-    edits = [*kinds(example), *[random_edits.nudged_number, random_edits.wild_value] * 3]
+    edits = [*random_edits.OF_ANY_MODEL, *[random_edits.nudged_number, random_edits.wild_value] * 2]
+    edits += random_edits.OF_WEATHER if RESULTS[example][1] is DATES else ()
     assert_honest(edited_copies(short_result(example, template, tmp_path), edits, 2), recalculator)

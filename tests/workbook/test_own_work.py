@@ -69,6 +69,8 @@ def much_work(book, mine):
     cell(book, "Weather", 10, "field work").value = "mown"
     cell(book, "Weather", 10, "temperature (°C)").fill = PatternFill("solid", fgColor="FFFF00")
     book["Summary"]["O7"], book["Summary"]["E7"].number_format = "=E7-D7", "dd/mm/yy"
+    for row in range(1, 51):
+        cell(book, "Weather", row, "date").number_format = "dd/mm/yy"
     for row in range(7, 47):
         daily(book, "larva.g1.out", row).number_format = "0.00000"
     book["Daily insect"].cell(26, book["Daily insect"].max_column + 1, f"={out}26*10")
@@ -112,6 +114,7 @@ def test_own_work_goes_through_two_runs_with_changed_inputs(result, recalculator
     assert cell(book, "Cohorts", 1, "number").value == "='Anna s report'!B8*2"
     assert cell(book, "Weather", 10, "field work").value == "mown"
     assert cell(book, "Weather", 10, "temperature (°C)").fill.fgColor.rgb == "FFFFFF00"
+    assert {each.number_format for each in book["Weather"]["A"][4:54]} == {"dd/mm/yy"}
     assert book["Summary"]["E7"].number_format == "dd/mm/yy"
     assert {daily(book, "larva.g1.out", row).number_format for row in range(9, 49)} == {"0.00000"}
 

@@ -159,7 +159,10 @@ class Carrier:
         if not changes:
             return
         rows = [target[0]]
-        if is_daily and spot[0] == table.first:  # it stands for the cells that were left out
-            rows += [row for old, row in table.rows.items() if (old, spot[1]) not in sheet.cells]
+        repeats = self.old.repeats.get(sheet.grid.sheet or "")
+        if repeats and spot[0] == repeats.row and spot[1] in repeats.columns:  # it stands for those too
+            rows += [
+                row for old, row in table.rows.items() if old > spot[0] and (old, spot[1]) not in sheet.cells
+            ]
         for row in rows:
             new.reformat(row, target[1], self.book.amended(ours, **changes))

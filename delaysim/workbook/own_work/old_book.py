@@ -1,15 +1,19 @@
 """The workbook that was run, opened with all that its cells hold."""
 
 import re
+from collections.abc import Mapping
 from dataclasses import dataclass
+from datetime import date
 from itertools import product
 from typing import Any
 
+from delaysim.data.weather.headers import meaning_of
 from delaysim.errors import InputError, Place
 from delaysim.files.formats import parsing
 from delaysim.files.grid import Cell, Unreadable, column_index
-from delaysim.files.original import Original
+from delaysim.files.original import Original, Repeats
 from delaysim.formula.model import DAILY
+from delaysim.inputs.common import WEATHER
 from delaysim.workbook.addresses import FIRST_DAY_ROW
 from delaysim.workbook.reader import generated_columns
 
@@ -21,6 +25,7 @@ ONE_CELL = re.compile(r"=?(?:('[^']+'|\w+)!)?\$?([A-Z]{1,3})\$?(\d+)")
 class OldBook:
     original: Original
     opened: Any  # by openpyxl
+    repeats: Mapping[str, Repeats]  # which that lacks
 
     def cells(self, title: str) -> dict[Spot, Any]:
         # Going through its rows would fill them out to the farthest cell.
@@ -48,14 +53,28 @@ def open_original(original: Original | None) -> tuple[OldBook | None, list[str]]
         return None, []
     try:
         with parsing(Place("")):
-            titles = [title for title in original.sheets if title.startswith(DAILY)]
-            daily = {title: generated_columns(original.sheets[title]) for title in titles}
-            return OldBook(original, original.opened(daily, FIRST_DAY_ROW)), []
+            repeats = {title: each for title in original.sheets if (each := _repeats(original, title))}
+            return OldBook(original, original.opened(repeats), repeats), []
     except InputError:
         return None, [
             "Warning: the formulas, comments and formats of the workbook that was run could not be read, so "
             "only the values of your own sheets are kept. Save it again in Excel or LibreOffice."
         ]
+
+
+def _repeats(original: Original, title: str) -> Repeats | None:
+    if title.startswith(DAILY):
+        return Repeats(FIRST_DAY_ROW, generated_columns(original.sheets[title]), True)
+    if title != WEATHER:
+        return None
+    columns = zip(*original.sheets[title].rows[: FIRST_DAY_ROW + 1], strict=True)
+    measured = [
+        at
+        for at, cells in enumerate(columns)
+        if isinstance(cells[-1], float | date)
+        and any(isinstance(cell, str) and meaning_of(cell) for cell in cells)
+    ]
+    return Repeats(FIRST_DAY_ROW, measured, False)
 
 
 def formula_of(cell: Any) -> str:
