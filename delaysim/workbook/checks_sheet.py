@@ -1,7 +1,9 @@
 """The live checks, and the banner that shows their verdict on the other sheets."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass
+
+import polars as pl
 
 from delaysim.formula.model import Check
 from delaysim.formula.spelling import quoted
@@ -9,7 +11,11 @@ from delaysim.formula.wording import as_formula, as_shown
 from delaysim.workbook.addresses import Address, works_on_arrays
 from delaysim.workbook.book import GREEN, Book, Worksheet
 from delaysim.workbook.cells import Computed, write_formula
-from delaysim.workbook.watches import STALE, STOP, WARNING, Watch
+from delaysim.workbook.input_sheets import InputSheets
+from delaysim.workbook.watches.formulas import of_formulas
+from delaysim.workbook.watches.inputs import of_inputs, of_sheets
+from delaysim.workbook.watches.watch import STALE, STOP, WARNING, Watch
+from delaysim.workbook.watches.weather import of_weather
 
 _TOP = 3
 _OK, _NOTHING = "ok", "–"
@@ -27,10 +33,10 @@ class _Line:
     is_array: bool = False
 
 
-def write_checks(cells: Computed, sheet: Worksheet, watches: Iterable[Watch]) -> str:
+def write_checks(cells: Computed, sheet: Worksheet, inputs: InputSheets, weather: pl.DataFrame | None) -> str:
     """Returns what the banner says now."""
     book = cells.book
-    lines = [line for watch in watches for line in _of_watch(watch)]
+    lines = [line for watch in _watches(cells, inputs, weather) for line in _of_watch(watch)]
     lines += [_of_check(cells, check) for check in cells.run.model.checks]
     book.set_widths(sheet, [64, 13, 90])
     book.put(sheet, 0, 0, "Checks", "title")
@@ -58,6 +64,15 @@ def write_checks(cells: Computed, sheet: Worksheet, watches: Iterable[Watch]) ->
     _banner(book, sheet, 1, formula, says)
     sheet.freeze_panes(_TOP + 1, 0)
     return says
+
+
+def _watches(cells: Computed, inputs: InputSheets, weather: pl.DataFrame | None) -> Iterator[Watch]:
+    yield from of_formulas(cells)
+    yield of_sheets(inputs)
+    for written in inputs.written:
+        yield from of_inputs(written, cells.run.model.inputs)
+    if weather is not None:
+        yield from of_weather(cells, inputs, weather)
 
 
 def _of_watch(watch: Watch) -> Iterator[_Line]:

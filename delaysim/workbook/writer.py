@@ -25,7 +25,6 @@ from delaysim.workbook.own_work.carrier import Carrier
 from delaysim.workbook.own_work.old_book import OldBook, open_original
 from delaysim.workbook.reader import CHECKS, OF_A_FORECAST
 from delaysim.workbook.report_sheets import ReportSheets
-from delaysim.workbook.watches import watches
 
 MOST_FORMULAS, MOST_VALUES = 2_500_000, 10_000_000
 _NOT_LIVE = "These are values, not formulas: they do not follow a change of the inputs."
@@ -145,7 +144,7 @@ def _fill(book: Book, outcome: Outcome, live: bool, old: OldBook | None) -> list
     ]
     names = {}
     if checks:
-        says = write_checks(cells, checks, watches(cells, inputs, table))
+        says = write_checks(cells, checks, inputs, table)
         for sheet, row in banners:
             echo_banner(book, sheet, row, checks, says)
         names = cells.at.definitions()
