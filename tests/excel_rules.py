@@ -5,18 +5,20 @@ import zipfile
 from html import unescape
 from xml.parsers import expat
 
-# All of them are in Excel 2007 and LibreOffice 7, and need no prefix.
+# All of them are in Excel 2016 and LibreOffice 7. Those that Excel 2007 lacks need their prefix.
 FUNCTIONS = set(
     re.findall(
-        r"\w+",
+        r"[\w.]+",
         """ABS ACOS AND ASIN ATAN AVERAGE CHOOSE COS COUNT COUNTA COUNTIF DATE EXACT EXP GAMMADIST IF IFERROR
         INDEX INT ISNUMBER LN LOG10 MATCH MAX MIN MOD MONTH NOT OR PI POWER PRODUCT ROUND SIGN SIN SQRT SUM
-        SUMIF SUMPRODUCT TAN YEAR""",
+        SUMIF SUMPRODUCT TAN YEAR ADDRESS COLUMN COUNTIFS DAY FIND INDIRECT ISERROR LEFT ROW ROWS TEXT TRIM
+        _xlfn.ISFORMULA _xlfn.SHEET""",
     )
 )
 TAKES_RANGES = {"SUM", "MAX", "MIN", "SUMPRODUCT", "SUMIF", "INDEX", "MATCH", "COUNT", "COUNTA", "COUNTIF"}
+TAKES_RANGES |= {"COUNTIFS", "ROWS"}
 TOKEN = re.compile(
-    r""""(?:[^"]|"")*"|'[^']*'!|\w+!|\$?[A-Z]+\$?\d+(?::\$?[A-Z]+\$?\d+)?(?![\w(])|[\d.]+(?:E[+-]?\d+)?|\w+\(|\w+|\S"""
+    r""""(?:[^"]|"")*"|'[^']*'!|\w+!|\$?[A-Z]+\$?\d+(?::\$?[A-Z]+\$?\d+)?(?![\w(])|\$\d+:\$\d+|[\d.]+(?:E[+-]?\d+)?|[\w.]+\(|\w+|\S"""
 )
 
 
@@ -41,13 +43,18 @@ def broken_rules(path):
         for each in (sheets, names)
         if len({name.lower() for name in each}) < len(each)
     ]
+    is_range = {
+        name: ":" in cells
+        for name, cells in re.findall(r'<definedName name="([^"]*)"[^>]*>([^<]*)', workbook)
+    }
     for part, text in parts.items():
-        broken += [f"{part}: {rule}" for rule in _of_part(text, set(names))]
+        broken += [f"{part}: {rule}" for rule in _of_part(text, is_range)]
     return broken
 
 
 def _is_name(name):
-    like_a_cell = re.fullmatch(r"[A-Z]{1,3}\d+|R\d*|C\d*|R\d*C\d*|TRUE|FALSE", name.upper())
+    # Rows and columns are R and C in English, L and C in French, Z and S in German.
+    like_a_cell = re.fullmatch(r"[A-Z]{1,3}\d+|([RCLZS]|RC|LC|ZS)(\d.*)?|TRUE|FALSE", name.upper())
     return re.fullmatch(r"[A-Za-z_][\w.]{0,254}", name) and not like_a_cell
 
 
@@ -93,7 +100,7 @@ def _of_formula(formula, is_array, names):
         elif token.startswith('"'):
             if len(token) > 257:
                 yield "a string of over 255 characters"
-        elif ":" in token:
+        elif ":" in token or names.get(token):
             before = next((each for each in reversed(tokens[:index]) if not each.endswith("!")), "")
             is_argument = (
                 calls and calls[-1][0] in TAKES_RANGES and before[-1] in "(," and tokens[index + 1] in ",)"
@@ -102,7 +109,7 @@ def _of_formula(formula, is_array, names):
                 yield f"Excel would put @ before {token} in {formula}"
         elif (
             re.fullmatch(r"[A-Za-z_]\w*", token)
-            and not re.fullmatch(r"[A-Z]+\d+|TRUE", token)
+            and not re.fullmatch(r"[A-Z]+\d+|TRUE|FALSE", token)
             and token not in names
         ):
             yield f"the undefined name {token}"

@@ -6,18 +6,22 @@ from datetime import date
 from typing import Any, Literal
 
 from delaysim.errors import Place, Problems, fault
-from delaysim.formula.dates import from_serial, to_serial
+from delaysim.formula.dates import to_serial
 from delaysim.formula.model import Check, Column, Model, Value
 from delaysim.formula.report import Chart, Heading, Series, Style
 from delaysim.formula.tree import (
+    ONE,
+    ZERO,
     At,
     Expr,
+    First,
     Label,
     Number,
     Over,
     Ref,
     Span,
     Term,
+    all_of,
     as_expr,
     call,
     if_,
@@ -100,8 +104,9 @@ class Builder(Model):
     def time_style(self) -> Style:
         return "date" if self.period.start else "whole"
 
-    def when(self, time: float) -> str:
-        return str(from_serial(time)) if self.period.start else f"day {time:g}"
+    def when(self, detail: int) -> str:
+        """The field of a check's message for a detail that is a time."""
+        return f"{{{detail}:date}}" if self.period.start else f"day {{{detail}:g}}"
 
     def input(self, row: Row, name: str, scope: Mapping[str, Expr] | None = None, reason: str = "") -> Expr:
         """A cell's number, or the formula typed there."""
@@ -172,15 +177,12 @@ class Builder(Model):
         remedy: str = "Bound its formula with MAX or MIN.",
     ) -> None:
         bounded = high < float("inf")
-        outside = (column < low) + (column > high) if bounded else column < low
-        first = Over("MIN", if_(outside, self.day, MOST_DAYS + 1))
+        first = First(self.day, (column < low) + (column > high) > 0 if bounded else column < low)
         limits = f"from {low:g} to {high:g}" if bounded else f"at {low:g} or more"
         self.check(
             f"{column.name} stays {limits}",
-            first > self.days,
-            lambda value, time: (
-                f"{column.name} is {value:.6g} on {self.when(time)}, but must stay {limits}. {remedy}"
-            ),
+            all_of(Over("MIN", column) >= low, Over("MAX", column) <= high if bounded else ONE),
+            f"{column.name} is {{0:.6g}} on {self.when(1)}, but must stay {limits}. {remedy}",
             [At(column, first), self.on_day(self.time, first)],
             place,
         )
@@ -220,13 +222,13 @@ class Builder(Model):
         self,
         label: str,
         holds: Expr,
-        explain: Callable[..., str] | str,
+        message: str,
         details: Sequence[Expr] = (),
         place: Place | None = None,
         severity: Literal["refuse", "warn", "audit"] = "refuse",
+        explain: Callable[..., str] | None = None,
     ) -> None:
-        words = (lambda: explain) if isinstance(explain, str) else explain
-        self.checks.append(Check(label, holds, words, tuple(details), place, severity))
+        self.checks.append(Check(label, holds, message, tuple(details), place, severity, explain))
 
     @staticmethod
     def on_day(column: Expr, day: Term) -> Expr:
@@ -298,8 +300,16 @@ class Builder(Model):
             return Ref(name) if name in self.inputs or name in self.values else self.use(name)
 
         known = dict.fromkeys([*typed.scope, *self.inputs, *self.values, *self.columns, *self.on_demand])
+        doubts: set[int] = set()
         try:
-            return parse(typed.text, known, resolve)
+            expr = parse(typed.text, known, resolve, doubts)
         except FormulaError as error:
             start = max(0, error.position - 40)
             raise fault(typed.place, f'in the formula "{typed.text[start : start + 80]}", {error}') from None
+        message = (
+            f'in the formula "{typed.text[:80]}", the minus sign is raised to the power too, as in any '
+            "spreadsheet: -x^2 is positive. For a bell curve write -(x^2); if you mean it, (-x)^2."
+        )
+        if doubts and not any(each.message == message for each in self.checks):
+            self.check("no minus sign is raised to a power unawares", ZERO, message, (), typed.place, "warn")
+        return expr
