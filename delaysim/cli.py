@@ -2,8 +2,11 @@
 
 import gc
 import io
+import os
+import signal
 import sys
 import textwrap
+import threading
 from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -258,8 +261,18 @@ def _target(out: Path | None, ending: str, inputs: dict[str, Any]) -> Path:
 
 def _done(path: Path, open_it: bool) -> None:
     print(f"Wrote {path}")
-    if open_it:
-        click.launch(str(path.resolve()))
+    if open_it and not _opened(path.resolve()):
+        print(f"{path} could not be opened from here. Open it in your spreadsheet.", file=sys.stderr)
+
+
+def _opened(path: Path) -> bool:
+    try:
+        if sys.platform == "win32":  # where some releases of Click launch nothing
+            os.startfile(path)
+            return True
+        return click.launch(str(path)) == 0
+    except OSError:
+        return False
 
 
 def main() -> None:
@@ -267,6 +280,9 @@ def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")  # a console need not know every letter
+    if threading.current_thread() is threading.main_thread():
+        # As an exception, it lets temporary files be removed.
+        signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
     try:
         app(prog_name="delaysim")
     except (InputError, OSError) as error:

@@ -140,6 +140,17 @@ LOADED = (
 MAIN = "from delaysim.cli import main; main()"
 
 
+def test_a_file_that_cannot_be_opened_is_told_of(command, monkeypatch):
+    monkeypatch.setattr(cli.click, "launch", lambda path: 1)
+    assert "voles.xlsx could not be opened" in command("new", "voles", "--open")[1]
+
+
+def test_a_request_to_stop_leaves_no_temporary_file(tmp_path):
+    stopped = "import os; from delaysim import cli; os.fsync = lambda _: os.kill(os.getpid(), 15); cli.main()"
+    assert python(stopped, "new", "voles", cwd=tmp_path).returncode == 143
+    assert list(tmp_path.iterdir()) == []
+
+
 def test_help_loads_no_numeric_library():
     done = python(f"{LOADED}; {MAIN}", "--help")
     assert "calibrate" in done.stdout and done.stdout.endswith("[]\n")
