@@ -1,22 +1,14 @@
 """Native charts, which follow the cells that they show."""
 
-import colorsys
 from collections.abc import Callable
 from typing import Any
 
-from delaysim.formula.report import Chart, Series, Source, TableColumn
+from delaysim.formula.report import SHADE, Chart, Series, Source, TableColumn
 from delaysim.workbook.book import FAINT, INK, Book
 
 WIDTH, HEIGHT, GAP = 600, 340, 10
-_MOST_SERIES = 60
-# Okabe and Ito's colours, which colour-blind readers can tell apart.
-_COLOURS = ("#0072B2", "#E69F00", "#009E73", "#D55E00", "#CC79A7", "#56B4E9", "#7F7F7F", "#B8A800")
 _FONT = {"size": 9, "color": FAINT}
 _GRID = {"visible": True, "line": {"color": "#E3E3E3"}}
-
-
-def is_wide(chart: Chart) -> bool:
-    return chart.is_wide or len(chart.series) > len(_COLOURS)
 
 
 def chart_height(chart: Chart) -> int:
@@ -26,7 +18,6 @@ def chart_height(chart: Chart) -> int:
 
 
 def draw(book: Book, chart: Chart, cell_range: Callable[[Source], str]) -> Any:
-    series = chart.series[-_MOST_SERIES:]
     on_calendar = bool(chart.dates) and chart.kind in ("curves", "band")
     scatter = {"type": "scatter", "subtype": "straight_with_markers"}
     kinds = {
@@ -39,10 +30,8 @@ def draw(book: Book, chart: Chart, cell_range: Callable[[Source], str]) -> Any:
     }
     native = book.workbook.add_chart(kinds[chart.kind])
     on_top = book.workbook.add_chart({"type": "line"}) if chart.kind == "band" else native
-    coloured = [each for each in series if each.look not in ("hidden", "bold")]
-    for each in series:
-        index = each.colour if each.colour is not None else coloured.index(each) if each in coloured else 0
-        look = _look(chart, each, _colour(index, len(coloured)))
+    for each, colour in chart.coloured:
+        look = _look(chart, each, colour)
         # XlsxWriter would take a name like Sheet!A1 for a reference.
         data = {
             "name": each.label.replace("!", "ǃ").lstrip("=") or " ",
@@ -54,19 +43,11 @@ def draw(book: Book, chart: Chart, cell_range: Callable[[Source], str]) -> Any:
         native.combine(on_top)
     _axes(native, chart, on_calendar)
     native.set_title({"name": chart.title, "name_font": {"size": 12, "color": INK}})
-    native.set_legend({"none": True} if len(series) == 1 else {"position": "bottom", "font": _FONT})
-    native.set_size({"width": 2 * WIDTH + GAP if is_wide(chart) else WIDTH, "height": chart_height(chart)})
+    native.set_legend({"none": True} if len(chart.series) == 1 else {"position": "bottom", "font": _FONT})
+    native.set_size({"width": 2 * WIDTH + GAP if chart.fills_row else WIDTH, "height": chart_height(chart)})
     native.set_chartarea({"border": {"color": "#D9D9D9"}})
     native.show_hidden_data()
     return native
-
-
-def _colour(index: int, count: int) -> str:
-    if count <= len(_COLOURS):
-        return _COLOURS[index % len(_COLOURS)]
-    # Many series are in some order: a run of hues shows it, and alternate shades part neighbours.
-    red, green, blue = colorsys.hls_to_rgb(0.75 * (1 - index / (count - 1)), 0.36 + 0.22 * (index % 2), 0.75)
-    return f"#{round(255 * red):02X}{round(255 * green):02X}{round(255 * blue):02X}"
 
 
 def _look(chart: Chart, series: Series, colour: str) -> dict[str, Any]:
@@ -74,7 +55,7 @@ def _look(chart: Chart, series: Series, colour: str) -> dict[str, Any]:
     if series.look == "hidden":
         return {"fill": none, "border": none, "gap": 40}
     if series.look == "shade":
-        return {"fill": {"color": "#B9D5EA"}, "border": none}
+        return {"fill": {"color": SHADE}, "border": none}
     if chart.has_bars:
         return {
             "fill": {"color": colour},
@@ -83,7 +64,7 @@ def _look(chart: Chart, series: Series, colour: str) -> dict[str, Any]:
             **({"overlap": 100} if chart.kind == "tornado" else {}),
         }
     if series.look == "upright":
-        line = {"color": "#222222", "width": 1.25}
+        line = {"color": colour, "width": 1.25}
         bar = {"type": "percentage", "value": 100, "direction": "minus", "end_style": 0, "line": line}
         return {"line": line, "marker": {"type": "none"}, "y_error_bars": bar}
     if series.look == "points":
@@ -93,7 +74,7 @@ def _look(chart: Chart, series: Series, colour: str) -> dict[str, Any]:
         }
     return {
         "line": {
-            "color": "#222222" if series.look == "bold" else colour,
+            "color": colour,
             "width": 1.25 if series.look == "bold" else 1.5,
         },
         "marker": {"type": "none"},

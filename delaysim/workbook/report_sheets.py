@@ -9,7 +9,7 @@ from delaysim.formula.report import SUMMARY, Chart, Heading, Source, Table
 from delaysim.formula.tree import Expr, Label, walk
 from delaysim.workbook.addresses import Address
 from delaysim.workbook.book import GREEN, INK, Book, Region, Worksheet
-from delaysim.workbook.charts import GAP, WIDTH, chart_height, draw, is_wide
+from delaysim.workbook.charts import GAP, WIDTH, chart_height, draw
 
 _ROW_PIXELS = 20
 _PAGE_SHAPE = 1.3  # height to width, with room for taller rows
@@ -87,7 +87,7 @@ class ReportSheets:
         """Two to a row, and none across a printed page's end. Returns their spots and the next line."""
         rows: list[list[Chart]] = []
         for chart in charts:
-            if rows and len(rows[-1]) == 1 and not is_wide(rows[-1][0]) and not is_wide(chart):
+            if rows and len(rows[-1]) == 1 and not rows[-1][0].fills_row and not chart.fills_row:
                 rows[-1].append(chart)
             else:
                 rows.append([chart])
