@@ -107,11 +107,17 @@ def convert(values: Floats, unit: str | None) -> Floats:
 def likely_unit(values: Floats, name: str, labelled_celsius: bool) -> str | None:
     """The unit that temperatures seem to be in, if too many of them are beyond belief as °C."""
     known = values[~np.isnan(values)]
+    enough = max(min(3, len(known)), len(known) / 20, 1)
+
+    def many_are_beyond(ceiling: float) -> bool:
+        return bool(np.count_nonzero((known > ceiling) | (known < -75)) >= enough)
+
+    if not many_are_beyond(BOUNDS[name].rarely_above):  # most records: spare them the rest
+        return None
     ceiling = 60 if labelled_celsius else BOUNDS[name].rarely_above + 6
     if not labelled_celsius and len(known) >= 10 and not (known % 1).any():
         ceiling = BOUNDS[name].rarely_above  # services give °F and tenths as whole numbers, °C hardly ever
-    beyond = known[(known > ceiling) | (known < -75)]
-    if not len(known) or len(beyond) < max(min(3, len(known)), len(known) / 20):
+    if not many_are_beyond(ceiling):
         return None
     low, high = np.percentile(known, [2, 98])
     if low > 200 and high < 335 and (known % 1).any():
