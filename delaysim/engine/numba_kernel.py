@@ -106,6 +106,25 @@ def _map3(function: Any, r: Floats, to: int, x: int, y: int, z: int) -> None:
 
 
 @_inline
+def _costly1(function: Any, r: Floats, to: int, x: int) -> None:
+    """Neighbouring runs often share a date or a temperature, and then one call serves them all."""
+    given = result = a.NAN
+    for run in range(r.shape[1]):
+        if r[x, run] != given:
+            given, result = r[x, run], function(r[x, run])
+        r[to, run] = result
+
+
+@_inline
+def _costly2(function: Any, r: Floats, to: int, x: int, y: int) -> None:
+    first = second = result = a.NAN
+    for run in range(r.shape[1]):
+        if r[x, run] != first or r[y, run] != second:
+            first, second, result = r[x, run], r[y, run], function(r[x, run], r[y, run])
+        r[to, run] = result
+
+
+@_inline
 def _flushed(x: float) -> float:
     return 0.0 if abs(x) < NEGLIGIBLE else x
 
@@ -151,19 +170,19 @@ def _steps(code: Code, r: Floats, history: Floats, day: int) -> None:
         elif step == SMALLER: _map2(a.smaller, r, to, x, y)
         elif step == ABS: _map1(abs, r, to, x)
         elif step == SQRT: _map1(a.square_root, r, to, x)
-        elif step == POWER: _map2(a.power, r, to, x, y)
-        elif step == EXP: _map1(a.exponential, r, to, x)
-        elif step == LN: _map1(a.logarithm, r, to, x)
-        elif step == SIN: _map1(a.sine, r, to, x)
-        elif step == COS: _map1(a.cosine, r, to, x)
-        elif step == ASIN: _map1(a.arc_sine, r, to, x)
-        elif step == ACOS: _map1(a.arc_cosine, r, to, x)
-        elif step == ATAN: _map1(a.arc_tangent, r, to, x)
-        elif step == INT: _map1(a.floor, r, to, x)
-        elif step == ROUND: _map2(a.rounded, r, to, x, y)
+        elif step == POWER: _costly2(a.power, r, to, x, y)
+        elif step == EXP: _costly1(a.exponential, r, to, x)
+        elif step == LN: _costly1(a.logarithm, r, to, x)
+        elif step == SIN: _costly1(a.sine, r, to, x)
+        elif step == COS: _costly1(a.cosine, r, to, x)
+        elif step == ASIN: _costly1(a.arc_sine, r, to, x)
+        elif step == ACOS: _costly1(a.arc_cosine, r, to, x)
+        elif step == ATAN: _costly1(a.arc_tangent, r, to, x)
+        elif step == INT: _costly1(a.floor, r, to, x)
+        elif step == ROUND: _costly2(a.rounded, r, to, x, y)
         elif step == DATE: _map3(a.serial_date, r, to, x, y, z)
-        elif step == MONTHS: _map1(a.months_since_year_zero, r, to, x)
-        elif step == POISSON_TAIL: _map2(a.poisson_tail, r, to, x, y)
+        elif step == MONTHS: _costly1(a.months_since_year_zero, r, to, x)
+        elif step == POISSON_TAIL: _costly2(a.poisson_tail, r, to, x, y)
         elif step == IFERROR: _map2(a.unless_error, r, to, x, y)
         # fmt: on
         at += 3 + count

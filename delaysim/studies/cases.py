@@ -204,6 +204,7 @@ def jobs(cases: Iterable[Case]) -> Iterator[tuple[tuple[Plan, list[Label]], Job]
 
 def _job(cases: list[Case]) -> tuple[tuple[Plan, list[Label]], Job]:
     plan = cases[0].plan
+    cases.sort(key=lambda case: case.label.year or 0)  # neighbours then share the sun's course
     declared = plan.model.inputs
     names = {name for case in cases for name in case.numbers if name in declared}
     inputs = {name: np.array([case.numbers.get(name, declared[name]) for case in cases]) for name in names}
