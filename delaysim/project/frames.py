@@ -13,6 +13,7 @@ from delaysim.formula.dates import POLARS_DAY_ZERO
 from delaysim.formula.report import Heading, Report, Style, Table
 
 ENDINGS = (".xlsx", ".csv", ".parquet", ".html")
+WorkbookWriter = Callable[[Path], Sequence[str] | None]  # may return warnings
 
 
 def typed_series(name: str, values: Any, style: Style) -> pl.Series:
@@ -47,9 +48,11 @@ def write_output(
     inputs: Sequence[Path],
     force: bool,
     frame: Callable[[], pl.DataFrame] | None,
-    workbook: Callable[[Path], None],
+    workbook: WorkbookWriter,
     reports: Callable[[], Sequence[Report]] | None = None,
+    notes: list[str] | None = None,
 ) -> Path:
+    """The workbook's warnings are added to `notes`."""
     makers, ending = dict(zip(ENDINGS, (workbook, frame, frame, reports), strict=True)), target.suffix.lower()
     check_output(target, inputs, [each for each in ENDINGS if makers[each]])
     with safe_output(target, inputs, force) as temporary:
@@ -59,8 +62,8 @@ def write_output(
             write_html(temporary, reports())
         elif frame and ending != ".xlsx":
             write_frame(frame(), temporary, ending)
-        else:
-            workbook(temporary)
+        elif (warnings := workbook(temporary)) and notes is not None:
+            notes += [each for each in warnings if each not in notes]
     return target
 
 

@@ -53,4 +53,5 @@ class Result:
             lambda: self.daily,
             workbook,
             lambda: [report_of(simulation)],
+            self.notes,
         )

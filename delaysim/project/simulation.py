@@ -73,12 +73,11 @@ class Simulation:
             *_unused(model),
             *(f"Warning: {each}" for each in self.run.warnings),
         ]
-        self._notes_of_run = tuple(self.notes)
 
-    def write_workbook(self, path: Path, live: bool = True, bulletins: Sequence[Report] = ()) -> None:
-        """What it cannot keep of the user's own work is added to the notes."""
-        outcome = Outcome(self._answers(), self._weather_sheet(), self.run, self._notes_of_run, bulletins)
-        self.notes[:] = [*self._notes_of_run, *write_result(path, outcome, live)]
+    def write_workbook(self, path: Path, live: bool = True, bulletins: Sequence[Report] = ()) -> list[str]:
+        """Returns a warning for whatever of the user's own work it could not keep."""
+        outcome = Outcome(self._answers(), self._weather_sheet(), self.run, self.notes, bulletins)
+        return write_result(path, outcome, live)
 
     def _answers(self) -> Answers:
         """The Weather sheet is written in our own units and headers, so the settings for reading it go."""

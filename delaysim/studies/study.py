@@ -8,7 +8,7 @@ from pathlib import Path
 import polars as pl
 
 from delaysim.formula.report import Report
-from delaysim.project.frames import write_output
+from delaysim.project.frames import WorkbookWriter, write_output
 from delaysim.project.request import PathLike
 from delaysim.workbook.writer import write_report
 
@@ -20,14 +20,14 @@ class Study:
     table: pl.DataFrame
     notes: list[str]
     _inputs: Sequence[Path]
-    _workbook: Callable[[Path], None]
+    _workbook: WorkbookWriter
     validation: pl.DataFrame | None = None  # of a calibration: the errors in seasons left out
     _reports: Callable[[], Sequence[Report]] | None = None  # for a page
 
     def write(self, path: PathLike, *, force: bool = False) -> Path:
         """The ending chooses a workbook, a page as .html, or `table` as .csv or .parquet."""
         return write_output(
-            Path(path), self._inputs, force, lambda: self.table, self._workbook, self._reports
+            Path(path), self._inputs, force, lambda: self.table, self._workbook, self._reports, self.notes
         )
 
 

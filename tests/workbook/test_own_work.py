@@ -191,3 +191,10 @@ def test_weather_from_before_1900_goes_round(result, tmp_path):
     assert early.daily.select(pl.col("date").min(), pl.len()).row(0) == (date(1899, 12, 1), 131)
     with pytest.raises(delaysim.InputError, match="no dates before March 1900"):
         early.write(tmp_path / "b.xlsx")
+
+
+def test_a_forecast_names_what_it_cannot_keep(template, tmp_path):
+    path = with_work(template("apple"), tmp_path, lambda book, mine: mine.add_chart(LineChart(), "D2"))
+    study = delaysim.forecast(path, today="2003-04-01")
+    study.write(tmp_path / "forecast.xlsx")
+    assert any("a chart in the sheet Anna's report" in note for note in study.notes)

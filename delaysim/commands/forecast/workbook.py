@@ -31,7 +31,7 @@ def bulletins(outlooks: list[Outlook], today: date, notes: list[str]) -> list[Re
     ]
 
 
-def write_forecast(project: Project, outlooks: list[Outlook], reports: list[Report], path: Path) -> None:
+def write_forecast(project: Project, outlooks: list[Outlook], reports: list[Report], path: Path) -> list[str]:
     settings = project.answers.settings
     live = next((each for each in outlooks if each.site.record.site == settings["site"]), outlooks[0])
     site, until = live.site.record.site, live.site.known_until
@@ -47,7 +47,7 @@ def write_forecast(project: Project, outlooks: list[Outlook], reports: list[Repo
     project = replace(project, weather=weather).changed(
         {name: Entry(value, settings.place) for name, value in changes.items()}
     )
-    Simulation(project, formulas=True).write_workbook(path, bulletins=reports)
+    return Simulation(project, formulas=True).write_workbook(path, bulletins=reports)
 
 
 def _weather(project: Project, outlooks: list[Outlook], live: Outlook) -> pl.DataFrame:
