@@ -1,6 +1,5 @@
 """The sheets with a row per day and a column per quantity."""
 
-from html import escape
 from itertools import groupby
 
 import numpy as np
@@ -13,6 +12,7 @@ from delaysim.formula.tree import Ref
 from delaysim.workbook.addresses import FIRST_DAY_ROW, TODAY, WEATHER_ROW, YESTERDAY, Address
 from delaysim.workbook.book import INK, Region, Worksheet, fits_excel, lines_needed
 from delaysim.workbook.cells import Computed
+from delaysim.workbook.day_block import DayBlock, DayColumn
 from delaysim.workbook.reader import LONG_EQUATION
 
 _MOST_COLUMNS = 16_384
@@ -20,6 +20,7 @@ _ON_EVERY_SHEET = ("day", "date", "temperature")
 _BLOCK, _MEANING, _EQUATION, _NAME, _UNIT = range(1, FIRST_DAY_ROW)
 _WIDTH, _SMALL_PRINT, _EQUATION_LINES = 14, 1.35, 5
 _MOST_UNFOLDED = 20
+_LONGEST_ROWS = str.maketrans(dict.fromkeys((TODAY, YESTERDAY, WEATHER_ROW), "1000000"))
 
 
 def columns_by_sheet(model: Model) -> dict[str, list[Column]]:
@@ -54,8 +55,7 @@ def write_daily_sheets(cells: Computed) -> list[Worksheet]:
         planned.append((sheet, columns))
     for sheet, columns in planned:
         _headers(cells, sheet, columns)
-        for index, column in enumerate(columns):
-            _column(cells, sheet, index, column)
+        sheet.write_days(_days(cells, sheet.name, columns))
     return [sheet for sheet, _ in planned]
 
 
@@ -97,29 +97,28 @@ def _headers(cells: Computed, sheet: Worksheet, columns: list[Column]) -> None:
     sheet.fit_to_pages(len(columns) // 16 + 1, 0)
 
 
-def _column(cells: Computed, sheet: Worksheet, index: int, column: Column) -> None:
-    at, values = cells.at, cells.run.columns[column.name]
-    stored = np.where(np.abs(values) >= SMALLEST, values, 0).tolist()
-    look = cells.book.format(
-        "outflow" if column.role == "outflow" else "plain", column.style, np.abs(values).max()
+def _days(cells: Computed, title: str, columns: list[Column]) -> DayBlock:
+    values = np.column_stack([cells.run.columns[each.name] for each in columns])
+    values[np.abs(values) < SMALLEST] = 0
+    sizes = np.abs(values).max(axis=0).tolist()
+    to_weather = cells.at.columns["weather:date"].row - FIRST_DAY_ROW if cells.run.model.series else 0
+    return DayBlock(
+        [_column(cells, title, *each) for each in zip(columns, sizes, strict=True)], values, to_weather
+    )
+
+
+def _column(cells: Computed, title: str, column: Column, size: float) -> DayColumn:
+    at, look = (
+        cells.at,
+        cells.book.format("outflow" if column.role == "outflow" else "plain", column.style, size),
     )
     if not cells.live:
-        for row, value in enumerate(stored, FIRST_DAY_ROW):
-            sheet.write_number(row, index, value, look)
-        return
-    if (sheet.name, column.name) in at.echoes:
+        return DayColumn("", "", look)
+    if (title, column.name) in at.echoes:
         first = later = at.daily_formula(Ref(column.name), "")
     else:
-        later = at.daily_formula(column.formula, sheet.name)
-        first = later if column.start is None else at.daily_formula(column.start, sheet.name)
-    to_weather = at.columns["weather:date"].row - FIRST_DAY_ROW if cells.run.model.series else 0
-    first, later = (_template(each, column.name) for each in (first.replace(YESTERDAY, TODAY), later))
-    rows = range(FIRST_DAY_ROW + 1, FIRST_DAY_ROW + 1 + len(stored))
-    formulas = [(later if row > rows[0] else first).format(row, row - 1, row + to_weather) for row in rows]
-    sheet.write_escaped_formulas(FIRST_DAY_ROW, index, formulas, look, stored)
-
-
-def _template(formula: str, name: str) -> str:
-    template = formula.replace(TODAY, "{0}").replace(YESTERDAY, "{1}").replace(WEATHER_ROW, "{2}")
-    fits_excel(template.format(*[1_000_000] * 3), name)
-    return escape(template, quote=False)
+        later = at.daily_formula(column.formula, title)
+        first = later if column.start is None else at.daily_formula(column.start, title)
+    for formula in (first, later):
+        fits_excel(formula.translate(_LONGEST_ROWS), column.name)
+    return DayColumn(first.replace(YESTERDAY, TODAY), later, look)

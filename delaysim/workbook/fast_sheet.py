@@ -1,41 +1,54 @@
-"""The one place that reaches into XlsxWriter, to read back a cell, and to write days twice as fast.
+"""Reaches into XlsxWriter, to read back a cell, and to write the days without an object for each cell."""
 
-It searches every formula for newer functions and escapes each on its own. Ours have none, and a
-column's are all one template.
-"""
-
-from collections import namedtuple
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any
 
-from xlsxwriter.utility import xl_rowcol_to_cell_fast
+import numpy as np
 from xlsxwriter.worksheet import Worksheet
 
-# XlsxWriter's charts know a cell by its class's name, and read `value`.
-_Ready = namedtuple("Formula", "formula format value")  # type: ignore[name-match]
+from delaysim.workbook.day_block import DayBlock
+
+_DAY = object()  # in a row's first cell, it stands for all that row's cells of the block
+_NO_DAYS = DayBlock([], np.empty((0, 0)), 0)
 
 
 class FastSheet(Worksheet):  # type: ignore[misc]
     def __init__(self) -> None:
         super().__init__()
         self._strings: Sequence[str] = ()
+        self._days = _NO_DAYS
+        self._days_xml: Iterator[str] = iter(())
         self.last_shown: dict[tuple[int, int], str | float] = {}  # of formulas that have no value yet
+
+    def write_days(self, days: DayBlock) -> None:
+        self._days, self._days_xml = days, days.xml()
+        self._check_dimensions(days.rows[-1], len(days.columns) - 1)
+        for row in days.rows:
+            self.table[row][0] = _DAY
 
     def format_at(self, row: int, column: int) -> Any:
         """None if nothing was written there."""
+        if self._days.holds(row, column):
+            return self._days.own_formats.get(row, {}).get(column, self._days.columns[column].format)
         return getattr(self.table.get(row, {}).get(column), "format", None)
 
     def has_formula(self, row: int, column: int) -> bool:
+        if self._days.holds(row, column):
+            return bool(self._days.columns[column].later)
         return hasattr(self.table.get(row, {}).get(column), "formula")
 
     def reformat(self, row: int, column: int, cell_format: Any) -> None:
-        if cell := self.table[row].get(column):
+        if self._days.holds(row, column):
+            self._days.own_formats.setdefault(row, {})[column] = cell_format
+        elif cell := self.table[row].get(column):
             self.table[row][column] = cell._replace(format=cell_format)
         else:
             self.write_blank(row, column, None, cell_format)
 
     def content(self, row: int, column: int) -> str | float | None:
         """What a cell shows, with a date as its number."""
+        if self._days.holds(row, column):
+            return float(self._days.values[self._days.rows.index(row), column])
         cell = self.table.get(row, {}).get(column)
         if (row, column) in self.last_shown:
             return self.last_shown[row, column]
@@ -46,18 +59,14 @@ class FastSheet(Worksheet):  # type: ignore[misc]
         value = getattr(cell, "number", getattr(cell, "value", getattr(cell, "boolean", None)))
         return None if value is None else str(value) if isinstance(value, str) else float(value)
 
-    def write_escaped_formulas(
-        self, first_row: int, column: int, formulas: list[str], cell_format: Any, values: Iterable[float]
-    ) -> None:
-        """`formulas` have no leading = and are escaped for XML."""
-        for row in (first_row, first_row + len(formulas) - 1):
-            self.write_blank(row, column, None, cell_format)  # lets the sheet know its size
-        for row, (formula, value) in enumerate(zip(formulas, values, strict=True), first_row):
-            self.table[row][column] = _Ready(formula, cell_format, value)
+    def _get_range_data(self, top: int, left: int, bottom: int, right: int) -> Any:
+        """What a chart stores of the cells that it shows."""
+        if self._days.holds(top, left):
+            return self._days.values[self._days.rows.index(top) :, left][: bottom - top + 1].tolist()
+        return super()._get_range_data(top, left, bottom, right)
 
     def _write_cell(self, row: int, column: int, cell: Any) -> None:
-        if type(cell) is not _Ready:
+        if cell is _DAY:
+            self.fh.write(next(self._days_xml))
+        else:
             super()._write_cell(row, column, cell)
-            return
-        address, style = xl_rowcol_to_cell_fast(row, column), cell.format._get_xf_index()
-        self.fh.write(f'<c r="{address}" s="{style}"><f>{cell.formula}</f><v>{cell.value}</v></c>')
