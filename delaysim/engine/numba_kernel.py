@@ -59,8 +59,8 @@ def _encoded(day: Day) -> Code:
     return np.array(code, dtype=np.uint32)
 
 
-def numba_kernel(code: list[tuple[Code, ...]]) -> Kernel:
-    return lambda index, slots, history: _sweep(code[index], slots, history)
+def numba_kernel(code: list[tuple[Code, ...]], negligible: float = NEGLIGIBLE) -> Kernel:
+    return lambda index, slots, history: _sweep(code[index], slots, history, negligible)
 
 
 def _compile(function: _Function) -> _Function:
@@ -72,13 +72,13 @@ def _compile(function: _Function) -> _Function:
     return compiled
 
 
-def _cached_sweep(sources: int) -> Callable[[tuple[Code, ...], Floats, Floats], int]:
+def _cached_sweep(sources: int) -> Callable[[tuple[Code, ...], Floats, Floats, float], int]:
     """Numba's cache sees only this file change, and what a function encloses: hence `sources`."""
 
     @_compile
-    def sweep(code: tuple[Code, ...], slots: Floats, history: Floats) -> int:
+    def sweep(code: tuple[Code, ...], slots: Floats, history: Floats, least: float) -> int:
         for day in range(-1, len(history) + 1):
-            _steps(code[0 if day < 0 else 1 + kind_of_day(day, len(history))], slots, history, day)
+            _steps(code[0 if day < 0 else 1 + kind_of_day(day, len(history))], slots, history, day, least)
         return sources
 
     return sweep
@@ -125,12 +125,12 @@ def _costly2(function: Any, r: Floats, to: int, x: int, y: int) -> None:
 
 
 @_inline
-def _flushed(x: float) -> float:
-    return 0.0 if abs(x) < NEGLIGIBLE else x
+def _flushed(x: float, least: float) -> float:
+    return 0.0 if abs(x) < least else x
 
 
 @_inline
-def _dot(r: Floats, to: int, code: Code, at: int, terms: int) -> None:
+def _dot(r: Floats, to: int, code: Code, at: int, terms: int, least: float) -> None:
     """Two terms at a time, which halves the traffic to the target."""
     x, y, done = code[at], code[at + terms], 2 - terms % 2
     if done == 1:
@@ -139,22 +139,23 @@ def _dot(r: Floats, to: int, code: Code, at: int, terms: int) -> None:
     else:
         u, v = code[at + 1], code[at + terms + 1]
         for run in range(r.shape[1]):
-            r[to, run] = _flushed(r[x, run] * r[y, run] + r[u, run] * r[v, run])
+            r[to, run] = _flushed(r[x, run] * r[y, run] + r[u, run] * r[v, run], least)
     for term in range(at + done, at + terms, 2):
         x, y, u, v = code[term], code[term + terms], code[term + 1], code[term + terms + 1]
         for run in range(r.shape[1]):
-            r[to, run] = _flushed(r[to, run] + r[x, run] * r[y, run] + r[u, run] * r[v, run])
+            r[to, run] = _flushed(r[to, run] + r[x, run] * r[y, run] + r[u, run] * r[v, run], least)
 
 
 @_inline
-def _steps(code: Code, r: Floats, history: Floats, day: int) -> None:
+def _steps(code: Code, r: Floats, history: Floats, day: int, least: float) -> None:
     at = 0
     while at < len(code):
         step, to, count = code[at], code[at + 1], int(code[at + 2])
         x, y, z = code[at + 3], code[at + 2 + min(count, 2)], code[at + 2 + count]
         # fmt: off
-        if step == DOT: _dot(r, to, code, at + 3, count // 2)
-        elif step == TIMES: _map2(_times, r, to, x, y)
+        if step == DOT: _dot(r, to, code, at + 3, count // 2, least)
+        elif step == TIMES:
+            for run in range(r.shape[1]): r[to, run] = _flushed(r[x, run] * r[y, run], least)
         elif step == PLUS: _map2(_plus, r, to, x, y)
         elif step == MINUS: _map2(a.subtract, r, to, x, y)
         elif step == DIVIDE: _map2(a.divide, r, to, x, y)
@@ -186,11 +187,6 @@ def _steps(code: Code, r: Floats, history: Floats, day: int) -> None:
         elif step == IFERROR: _map2(a.unless_error, r, to, x, y)
         # fmt: on
         at += 3 + count
-
-
-@_inline
-def _times(x: float, y: float) -> float:
-    return _flushed(x * y)
 
 
 @_inline

@@ -1,11 +1,12 @@
 """The kernel for a single run, where plain numbers beat arrays and nothing has to be compiled."""
 
 from collections.abc import Callable, Sequence
-from operator import itemgetter
+from operator import itemgetter, mul
+from typing import Any
 
 import numpy as np
 
-from delaysim.engine.program import Day, Floats, Program, kind_of_day
+from delaysim.engine.program import Day, Floats, Program, Step, kind_of_day
 from delaysim.engine.sweeps import Kernel
 from delaysim.formula.functions import FUNCTIONS
 
@@ -28,18 +29,34 @@ def python_kernel(program: Program) -> Kernel:
 
 
 def _bound(day: Day) -> Callable[[list[float], Floats, int], None]:
-    steps = [(_COMPUTE[function], target, _getter(operands)) for function, target, operands in day.steps]
+    steps = list(map(_bound_step, day.steps))
     stored, rows = _getter([slot for slot, _ in day.stores]), np.array([row for _, row in day.stores])
 
     def carry_out(slots: list[float], history: Floats, index: int) -> None:
         for slot, row in day.loads:
             slots[slot] = history.item(index, row)
-        for compute, target, operands in steps:
-            slots[target] = compute(*operands(slots))
+        for compute, target, x, y in steps:
+            if compute is None:
+                slots[target] = sum(map(mul, x(slots), y(slots)))
+            elif y is None:
+                slots[target] = compute(*x(slots))
+            else:
+                slots[target] = compute(slots[x], slots[y])
         if day.stores:
             history[index, rows] = stored(slots)
 
     return carry_out
+
+
+def _bound_step(step: Step) -> tuple[Any, int, Any, Any]:
+    """Sums of products and functions of two numbers are nearly all the work, so each has a short way."""
+    function, target, operands = step
+    half = len(operands) // 2
+    if function == "dot":
+        return None, target, _getter(operands[:half]), _getter(operands[half:])
+    if len(operands) == 2:
+        return _COMPUTE[function], target, operands[0], operands[1]
+    return _COMPUTE[function], target, _getter(operands), None
 
 
 def _getter(indices: Sequence[int]) -> Callable[[list[float]], Sequence[float]]:

@@ -9,9 +9,9 @@ import numpy as np
 
 from delaysim.engine.compiler import compile_model
 from delaysim.engine.order import day_order
-from delaysim.engine.program import Floats
+from delaysim.engine.program import Floats, Program
 from delaysim.engine.python_kernel import python_kernel
-from delaysim.engine.sweeps import execute
+from delaysim.engine.sweeps import Kernel, execute
 from delaysim.errors import InputError, Problems, fault
 from delaysim.formula.dates import from_serial
 from delaysim.formula.model import Check, Model
@@ -19,6 +19,7 @@ from delaysim.formula.report import Content
 from delaysim.formula.tree import MISSING, Expr
 from delaysim.formula.wording import in_words
 
+MOST_PLAIN_STEPS = 5_000_000  # some seconds in Python, which is worth loading Numba for
 INCALCULABLE = (
     "Look for a division by 0, the root or logarithm of a negative number, or a number too large "
     "or too small for a spreadsheet, and guard it with IF or MAX."
@@ -58,7 +59,7 @@ def run_model(model: Model, weather: Mapping[str, Floats], days: int) -> Run:
     for name, column in model.series.items():
         if name in program.rows:
             history[:, program.rows[name], 0] = weather[column]
-    results = execute(program, python_kernel(program), program.slots[:, None].copy(), history)
+    results = execute(program, _kernel(program, days), program.slots[:, None].copy(), history)
     figures = dict(zip(wanted, results[:, 0].tolist(), strict=True))
     columns = {name: history[:, program.rows[name], 0] for name in model.columns}
 
@@ -71,6 +72,14 @@ def run_model(model: Model, weather: Mapping[str, Floats], days: int) -> Run:
     run = Run(model, days, columns, figures, list(dict.fromkeys(message for _, message in messages)))
     _refuse_error_cells(run)
     return run
+
+
+def _kernel(program: Program, days: int) -> Kernel:
+    if days * sum(len(sweep.days[1].steps) for sweep in program.sweeps) <= MOST_PLAIN_STEPS:
+        return python_kernel(program)
+    from delaysim.engine.numba_kernel import encode, numba_kernel  # slow to load
+
+    return numba_kernel(encode(program), negligible=0.0)
 
 
 def _is_error(shown: float | str | None) -> bool:

@@ -71,12 +71,6 @@ def _falsehoods(conditions: tuple[Expr, ...]) -> Expr:
     return _sum(*(condition.equals(0) for condition in conditions))
 
 
-def _dot(*numbers: float) -> float:
-    half = len(numbers) // 2
-    total: float = sum(map(operator.mul, numbers[:half], numbers[half:]))
-    return total
-
-
 def _comparison(symbol: str, expand: Callable[[Expr, Expr], Expr]) -> Function:
     return Function(symbol, 2, expand=expand, precedence=COMPARISON, logical=True)
 
@@ -172,7 +166,7 @@ _ALL = [
     # Not for users: it would hide the cases that are an error in only one of Excel and LibreOffice.
     Function("IFERROR", 2, compute=arithmetic.unless_error),
     # Steps that the functions above expand to.
-    Function("dot", None, compute=_dot),
+    Function("dot", None),  # the first half times the second, summed: each kernel has its own loop
     Function("smaller", 2, compute=arithmetic.smaller),
     Function("larger", 2, compute=arithmetic.larger),
     Function("months", compute=arithmetic.months_since_year_zero),
