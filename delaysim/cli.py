@@ -1,5 +1,6 @@
 """The command line. It loads the numeric libraries only once a command needs them."""
 
+import atexit
 import gc
 import io
 import os
@@ -277,6 +278,7 @@ def _opened(path: Path) -> bool:
 
 def main() -> None:
     gc.set_threshold(200_000)  # a workbook is millions of small objects, none of them garbage
+    atexit.register(gc.freeze)  # nor need they be searched for it at the end
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")  # a console need not know every letter

@@ -5,17 +5,15 @@ from collections.abc import Collection, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from datetime import date, datetime, time
-from io import BytesIO
 from pathlib import Path
 from typing import Any, Literal
-
-import xlsxwriter
 
 from delaysim.errors import InputError
 from delaysim.files.grid import Cell, Unreadable
 from delaysim.formula.arithmetic import FIRST_DATE, SMALLEST
 from delaysim.formula.dates import to_serial
 from delaysim.formula.report import Style
+from delaysim.workbook.fast_book import FastBook
 from delaysim.workbook.fast_sheet import FastSheet
 
 Worksheet = Any  # XlsxWriter has no types
@@ -227,8 +225,8 @@ def fits_excel(formula: str, name: str) -> str:
     return formula
 
 
-def blank_book(content: BytesIO) -> Book:
-    book = Book(xlsxwriter.Workbook(content, {"in_memory": True}))
+def blank_book() -> Book:
+    book = Book(FastBook())
     book.set_properties()
     book.workbook.set_size(1600, 900)  # pixels
     book.workbook.set_tab_ratio(85)
@@ -237,7 +235,6 @@ def blank_book(content: BytesIO) -> Book:
 
 @contextmanager
 def new_book(path: Path) -> Iterator[Book]:
-    book = blank_book(content := BytesIO())
+    book = blank_book()
     yield book
-    book.workbook.close()
-    path.write_bytes(content.getbuffer())
+    book.workbook.save(path)

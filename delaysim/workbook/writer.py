@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from io import BytesIO
 from pathlib import Path
 
 import polars as pl
@@ -94,13 +93,12 @@ def write_result(path: Path, outcome: Outcome, live: bool) -> list[str]:
     if old is None:
         outcome = replace(outcome, answers=replace(outcome.answers, original=None))
     while True:  # what is lost is known only at the end, but belongs near the top
-        book = blank_book(content := BytesIO())
+        book = blank_book()
         lost = _fill(book, replace(outcome, notes=[*outcome.notes, *warnings]), live, old)
         if warnings or not lost:
             break
         warnings = lost
-    book.workbook.close()
-    path.write_bytes(content.getbuffer())
+    book.workbook.save(path)
     return warnings
 
 
