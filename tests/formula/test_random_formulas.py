@@ -90,6 +90,6 @@ def test_the_compiled_kernel_agrees_on_every_function(formulas):
     model = Model(inputs=INPUTS)
     batchable = Batchable.of(model, trees)
     used = {step.function for step in batchable.program.sweeps[0].setup}
-    assert used == {name for name, each in FUNCTIONS.items() if each.compute} - {"copy"}
+    assert used == {name for name, each in FUNCTIONS.items() if each.compute} - {"copy"} | {"dot"}
     found = run_job(Job(batchable, 2, {}, {}, np.arange(3))).figures[:, -1]
     np.testing.assert_allclose(found, calculator(model, trees, [])([]), rtol=1e-12, atol=1e-140)
