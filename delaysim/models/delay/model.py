@@ -9,6 +9,7 @@ from delaysim.models.delay.flights import declare_flights
 from delaysim.models.delay.form import FORM
 from delaysim.models.delay.habitat import check_radiation
 from delaysim.models.delay.life_cycle import life_cycles
+from delaysim.models.delay.life_table import life_table
 from delaysim.models.delay.population import Population
 from delaysim.models.delay.summary import follow_flows, summary_table
 
@@ -42,6 +43,8 @@ def declare(m: Builder) -> None:
     for population in everyone:
         population_charts(m, population)
     m.chart("Temperature", "°C", {"daily mean": temperature})
+    for population in everyone:
+        life_table(m, population)
     m.default_measures = _default_measures(everyone[0])
 
 
