@@ -3,7 +3,7 @@ from datetime import date
 import pytest
 
 from delaysim.data.counts import read_observations
-from delaysim.data.rearing import read_lab
+from delaysim.data.rearing.reader import read_lab
 from delaysim.data.trapping import read_trapping
 from delaysim.tables.options import ReadOptions
 from small_files import complaint, write, write_xlsx

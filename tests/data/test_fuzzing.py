@@ -14,7 +14,7 @@ from data.weather.test_forms import FORMS
 from data.weather.test_services import LAYOUTS
 from data.weather.test_site_record import STATIONS
 from delaysim.data.counts import read_observations
-from delaysim.data.rearing import read_lab
+from delaysim.data.rearing.reader import read_lab
 from delaysim.data.trapping import read_trapping
 from delaysim.data.weather.reader import read_weather
 from delaysim.errors import InputError

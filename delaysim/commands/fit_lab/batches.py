@@ -1,4 +1,4 @@
-"""Rearing records, summed up by stage and temperature, and what they say of H and D."""
+"""Rearing records, summed up by stage and temperature."""
 
 import math
 import re
@@ -6,36 +6,62 @@ from dataclasses import dataclass
 
 import numpy as np
 import polars as pl
-from scipy.optimize import minimize_scalar
-from scipy.special import xlogy
+from numpy.typing import NDArray
 from scipy.stats import t as student
 
+from delaysim.commands.fit_lab.estimates import Estimate
+from delaysim.data.rearing.reader import EGGS
 from delaysim.engine.program import Floats
 from delaysim.errors import InputError, Problems
 from delaysim.models.delay.form import MOST_SUBSTAGES
 
-_COLUMNS = ("days", "sd", "n", "rate", "started", "survivors", "survival")
+DAYS_APART, SURVIVAL_APART = 0.15, 0.12  # a fit that is further from its records misses them
+NEXT_TO_NO_RATE = 1 / 20  # of the fastest
+_COLUMNS = ("days", "sd", "se", "n", "rate", "started", "survivors", "survival", *EGGS, "is_mean")
 _EXACT_EXTRA_VARIANCE = 1 / 3
+_USUAL_BATCH = 30  # for a survival that comes without a count
+
+Mask = NDArray[np.bool_]
 
 
 @dataclass(frozen=True)
-class Estimate:
-    value: float
-    low: float = math.nan
-    high: float = math.nan
+class Laying:
+    """The arrays have an entry per temperature."""
+
+    field: str  # of the sheet Populations
+    temperature: Floats
+    eggs: Floats
 
 
 @dataclass(frozen=True)
 class Rearing:
-    """One stage. The arrays have an entry per temperature; `days` is infinite where nothing developed."""
+    """One stage. The arrays have an entry per temperature."""
 
     stage: str
     temperature: Floats
-    days: Floats
+    days: Floats  # of the survivors; infinite where nothing developed, NaN if unknown
     variance: Floats  # between individuals; NaN if unknown
     n: Floats
     started: Floats  # 0 where survival is unknown
     survival: Floats
+
+    def where(self, kept: Mask) -> "Rearing":
+        return Rearing(self.stage, *(each[kept] for each in vars(self).values() if not isinstance(each, str)))
+
+    @property
+    def never(self) -> float:
+        """A stage that lasts longer than this many days is as good as never done."""
+        return max(365.0, float(np.nanmin(self.days)) / NEXT_TO_NO_RATE)
+
+    def misses_days(self, days: Floats, beyond_chance: bool = False) -> Mask:
+        chance = 2 * np.sqrt(np.nan_to_num(self.relative_variance()) / self.n) * beyond_chance
+        with np.errstate(invalid="ignore"):
+            is_close = np.abs(days / self.days - 1) <= np.maximum(DAYS_APART, chance)
+        return np.asarray(~np.isnan(self.days) & ~is_close & ~(np.minimum(days, self.days) >= self.never))
+
+    def misses_survival(self, survival: Floats, beyond_chance: bool = False) -> Mask:
+        chance = 2 * np.sqrt(np.abs(survival * (1 - survival)) / np.maximum(self.started, 1)) * beyond_chance
+        return np.asarray(np.abs(survival - self.survival) > np.maximum(SURVIVAL_APART, chance))
 
     @property
     def freedom(self) -> Floats:
@@ -63,74 +89,63 @@ class Rearing:
         )
         return Estimate(round(H), math.floor(low + 0.5), math.floor(high + 0.5))
 
-    def mortality(self, H: float) -> Estimate | None:
-        """If a force mu kills during a gamma-distributed stay, the survivors stay m days on average,
-        and their share is (1 - mu m / H) ^ H."""
-        known = (self.started > 0) & np.isfinite(self.days)
-        if not known.any():
-            return None
-        days, started, share = self.days[known], self.started[known], self.survival[known]
 
-        def surviving(force: float) -> Floats:
-            return np.clip((1 - force * days / H) ** H, 1e-12, 1 - 1e-12)
-
-        def misfit(force: float) -> float:
-            return float(
-                -(started * (xlogy(share, surviving(force)) + xlogy(1 - share, 1 - surviving(force)))).sum()
-            )
-
-        force = (
-            float(minimize_scalar(misfit, bounds=(0, 0.999 * H / days.max()), options={"xatol": 1e-9}).x)
-            if share.min() < 1
-            else 0.0
-        )
-        expected = surviving(force)
-        slope = expected * days / (1 - force * days / H)
-        weights = started / (expected * (1 - expected))
-        scatter = max(1.0, (weights * (share - expected) ** 2).sum() / max(1, len(days) - 1))
-        # With no death at all, the rule of three gives the interval.
-        reach = (
-            1.96 * math.sqrt(scatter / (weights * slope**2).sum()) if force else 3 / (started * days).sum()
-        )
-        return Estimate(*(-math.expm1(-max(0, each)) for each in (force, force - reach, force + reach)))
-
-
-def rearings(records: pl.DataFrame) -> list[Rearing]:
+def checked(records: pl.DataFrame) -> pl.DataFrame:
+    """With every column, and with stages under names that formulas can use."""
     records = records.with_columns(
         pl.lit(None, pl.Float64).alias(name) for name in _COLUMNS if name not in records.columns
     )
     _check(records)
-    found, names = [], set()
-    for (label,), rows in records.group_by("stage", maintain_order=True):
-        name = re.sub(r"\W+", "_", str(label)).strip("_")[:34]
+    names: dict[str, str] = {}
+    for label in records["stage"].unique(maintain_order=True):
+        name = re.sub(r"\W+", "_", label).strip("_")[:34]
         name = name if name[:1].isalpha() else f"stage_{name}"
-        while name in names:
+        while name in names.values():
             name += "_"
-        names.add(name)
+        names[label] = name
+    return records.with_columns(pl.col("stage").replace(names))
+
+
+def rearings(records: pl.DataFrame) -> list[Rearing]:
+    found = []
+    has_more_than_eggs = pl.any_horizontal(pl.col("days", "rate", "survivors", "survival").is_not_null())
+    for (name,), rows in records.filter(has_more_than_eggs).group_by("stage", maintain_order=True):
         by_temperature = [
             (T, *_durations(each), *_survival(each))
             for (T,), each in rows.sort("temperature").group_by("temperature", maintain_order=True)
         ]
-        table = np.array([each for each in by_temperature if not math.isnan(each[1])]).reshape(-1, 6)
-        if not np.isfinite(table[:, 1]).any():
+        rearing = Rearing(str(name), *np.array(by_temperature, dtype=float).T)
+        if not np.isfinite(rearing.days).any():
             raise InputError(
-                f'{rows["place"][0]}: "{label}" has no development time. '
+                f'{rows["place"][0]}: "{name}" has no development time. '
                 "Give days or a rate for at least one temperature."
             )
-        found.append(Rearing(name, *table.T))
+        found.append(rearing.where(~np.isnan(rearing.days) | (rearing.started > 0)))
     return found
+
+
+def laying(records: pl.DataFrame) -> Laying | None:
+    """The mean of whichever rows give eggs: in a female's life, or else in a day."""
+    for column, field in zip(EGGS, ("eggs_per_female", "eggs_per_day"), strict=True):
+        if (rows := records.drop_nulls(column))[column].sum():
+            weight = pl.col("n").fill_null(1).clip(1)
+            means = rows.group_by("temperature").agg((pl.col(column) * weight).sum() / weight.sum())
+            return Laying(field, *means.sort("temperature").to_numpy().T)
+    return None
 
 
 def _check(records: pl.DataFrame) -> None:
     column, problems = pl.col, Problems()
     rules = {
         "days must be above 0. For no development, leave it blank and give a rate of 0": column("days") <= 0,
-        "a count, a rate or an SD is negative. Correct it": pl.any_horizontal(column(*_COLUMNS[1:]) < 0),
+        "a count, a rate or an SD is negative, or more died than were started. Correct it": pl.any_horizontal(
+            column(*_COLUMNS[1:]) < 0
+        ),
         "there are more survivors than were started. Correct one of the two": (
             column("survivors") > _started()
         )
         | (column("survival") > 1),
-        'survivors need the number that they came from. Add a column "started"': column(
+        'survivors or deaths need the number that they came from. Add a column "started"': column(
             "survivors"
         ).is_not_null()
         & _started().is_null(),
@@ -138,9 +153,9 @@ def _check(records: pl.DataFrame) -> None:
     }
     for message, broken in rules.items():
         problems.found += [f"{place}: {message}." for place in records.filter(broken)["place"].head(5)]
-    if records.is_empty():
+    if records.drop_nulls("days").is_empty() and records.drop_nulls("rate").is_empty():
         problems.found.append(
-            "The table has no measurement. Give a row per individual: stage, temperature, days."
+            "The table has no development time. Give a row per individual: stage, temperature, days."
         )
     problems.raise_any()
 
@@ -151,12 +166,15 @@ def _started() -> pl.Expr:
 
 def _durations(rows: pl.DataFrame) -> tuple[float, float, float]:
     """Mean, variance and number. A row is an individual, or else the mean of `n`."""
-    survivors = pl.when(pl.col("sd").is_not_null()).then("survivors")
+    is_batch = pl.any_horizontal(pl.col("sd", "se", "is_mean").is_not_null())
+    # With no column "started", n beside survivors is the number started.
+    survivors = pl.when(is_batch).then("survivors")
+    timed = pl.coalesce(pl.when(pl.col("started").is_not_null()).then("n"), survivors, "n")
     rows = rows.select(
         days=pl.coalesce("days", 1 / pl.col("rate")),
-        sd="sd",
-        n=pl.coalesce(survivors, "n"),
-        is_rate=pl.col("days").is_null(),
+        sd=pl.coalesce("sd", pl.col("se") * timed.sqrt()),
+        n=timed,
+        is_mean=is_batch | pl.col("days").is_null(),
     ).drop_nulls("days")
     developed = rows.filter(pl.col("days").is_finite(), pl.col("n").fill_null(1) > 0)
     if developed.is_empty():
@@ -165,7 +183,10 @@ def _durations(rows: pl.DataFrame) -> tuple[float, float, float]:
     # An SD with no n still tells the spread; it counts as little as it can.
     n = np.where(np.isnan(n), np.where(np.isnan(sd), 1, 2), n)
     mean = float(np.average(days, weights=n))
-    is_tally = len(days) > 1 and np.isnan(sd).all() and not developed["is_rate"].any()
+    # Rows that count how many took each number of days; the means of two sexes are no such tally.
+    is_tally = not developed["is_mean"].any() and (
+        (n == 1).all() or (len(set(days)) > 2 and (2 * days % 1 == 0).all())
+    )
     within = (
         0 if is_tally else np.where(n > 1, (n - 1) * sd**2, 0).sum() if np.isfinite(sd).any() else math.nan
     )
@@ -180,8 +201,10 @@ def _survival(rows: pl.DataFrame) -> tuple[float, float]:
     """How many were started, and the share of them that survived."""
     share = pl.coalesce(pl.col("survivors") / _started(), "survival")
     # Counts that are repeated on each individual's row are one count.
-    batches = rows.select(started=_started().fill_null(1), share=share).drop_nulls().drop_nans()
-    if rows["sd"].null_count() == rows.height and (batches["started"] > 1).all():
+    are_individuals = (share.count() > 3) & share.is_in([0.0, 1.0]).all()
+    uncounted = pl.when(are_individuals).then(1).otherwise(_USUAL_BATCH)
+    batches = rows.select(started=_started().fill_null(uncounted), share=share).drop_nulls().drop_nans()
+    if rows["sd"].null_count() == rows["se"].null_count() == rows.height and (batches["started"] > 1).all():
         batches = batches.unique()
     started = float(batches["started"].sum())
     return started, float((batches["started"] * batches["share"]).sum()) / started if started else math.nan

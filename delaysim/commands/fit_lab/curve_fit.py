@@ -9,14 +9,17 @@ from scipy.optimize import least_squares
 from scipy.stats import f as fisher
 from scipy.stats import t as student
 
-from delaysim.commands.fit_lab.batches import Estimate, Rearing
+from delaysim.commands.fit_lab.batches import NEXT_TO_NO_RATE, Rearing
+from delaysim.commands.fit_lab.estimates import Estimate, inverse_diagonal
 from delaysim.commands.fit_lab.starts import SCALES, starts
 from delaysim.engine.program import Floats
 from delaysim.engine.single_run import calculator
 from delaysim.formula.model import Model
-from delaysim.formula.tree import Number, Ref, all_of
+from delaysim.formula.tree import Number, Ref, all_of, as_expr
 from delaysim.modelling.rate_curves.choices import CURVE_FIELDS, CURVES
+from delaysim.modelling.rate_curves.equations import through_points
 
+POINTS = "points"
 _FIELDS = {each.name: each for each in CURVE_FIELDS}
 _WIDEST = 60  # e to this power bounds a positive parameter
 _BOUNDLESS = 12  # an interval of e to this power either way says nothing
@@ -29,13 +32,19 @@ class CurveFit:
     aicc_of_individuals: float  # infinite if the data are too few to tell
     aicc_of_means: float
     explains_batches: bool  # the means stray from it no more than their individuals' scatter allows
+    lack_of_fit: float
+    points_at: tuple[float, ...] = ()
 
     @property
     def is_determined(self) -> bool:
         return all(math.isfinite(each.low) for each in self.parameters.values())
 
     def rates(self, temperatures: Sequence[float]) -> Floats:
-        return _evaluator(self.curve, temperatures)([each.value for each in self.parameters.values()])[:-1]
+        values = [each.value for each in self.parameters.values()]
+        if self.curve != POINTS:
+            return _evaluator(self.curve, temperatures)(values)[:-1]
+        points = [(as_expr(T), as_expr(rate)) for T, rate in zip(self.points_at, values, strict=True)]
+        return calculator(Model(), [through_points(Number(T), points) for T in temperatures], [])([])
 
 
 def _evaluator(name: str, temperatures: Sequence[float]) -> Callable[[Sequence[float] | Floats], Floats]:
@@ -58,7 +67,8 @@ class _Fitter:
             self.inward(np.array([getattr(_FIELDS[name], end) for name in self.names]))
             for end in ("low", "high")
         )
-        size = np.where(rate > 0, rate, rate[rate > 0].min())
+        # Relative to a rate of next to nothing, any error would outweigh all the other temperatures.
+        size = np.maximum(rate, rate[rate > NEXT_TO_NO_RATE * rate.max()].min())
         self.weight = np.sqrt(rearing.n) / size
 
     def inward(self, values: Floats) -> Floats:
@@ -83,9 +93,9 @@ class _Fitter:
 
 
 def fit_curve(curve: str, rearing: Rearing, rate: Floats) -> CurveFit | None:
-    """None if there are too few temperatures for this curve."""
+    """None if there are too few temperatures for this curve, or no parameters that it accepts."""
     count, points = len(CURVES[curve].required), len(rate)
-    if count > max(points - 1, min(2, int((rate > 0).sum()))):
+    if count > points or (count > 1 == (rate > 0).sum() and count == points):
         return None
     fitter = _Fitter(curve, rearing, rate)
     tries = (
@@ -112,9 +122,9 @@ def fit_curve(curve: str, rearing: Rearing, rate: Floats) -> CurveFit | None:
     sum_of_squares, freedom = (squares, spare + within) if explains else (lack_of_fit, spare)
     reach = np.full(count, np.nan)
     if freedom:
-        reach = student.ppf(0.975, freedom) * np.sqrt(
-            sum_of_squares / freedom * _inverse_diagonal(np.asarray(best.jac))
-        )
+        # A curve's slope at its threshold may be infinite, which would pin that down to a point.
+        slopes = np.asarray(best.jac)[rate > NEXT_TO_NO_RATE * rate.max()]
+        reach = student.ppf(0.975, freedom) * np.sqrt(sum_of_squares / freedom * inverse_diagonal(slopes))
         reach[fitter.is_log & (reach > _BOUNDLESS)] = np.nan
     ends = (
         fitter.outward(np.clip(best.x + offset, fitter.low, fitter.high)) for offset in (0, -reach, reach)
@@ -123,9 +133,8 @@ def fit_curve(curve: str, rearing: Rearing, rate: Floats) -> CurveFit | None:
         name: Estimate(*(_allowed(name, each) for each in numbers))
         for name, *numbers in zip(fitter.names, *ends, strict=True)
     }
-    return CurveFit(
-        curve, parameters, _aicc(squares, points + within, count), _aicc(lack_of_fit, points, count), explains
-    )
+    scores = _aicc(squares, points + within, count), _aicc(lack_of_fit, points, count)
+    return CurveFit(curve, parameters, *scores, explains, lack_of_fit)
 
 
 def _allowed(name: str, value: float) -> float:
@@ -140,8 +149,8 @@ def _aicc(squares: float, size: int, parameters: int) -> float:
     return size * math.log(max(squares, 1e-20) / size) + 2 * k + 2 * k * (k + 1) / (size - k - 1)
 
 
-def _inverse_diagonal(slopes: Floats) -> Floats:
-    """NaN for a parameter that the data leave free."""
-    scale = np.maximum(np.linalg.norm(slopes, axis=0), 1e-300)
-    diagonal = np.diag(np.linalg.inv((slopes / scale).T @ (slopes / scale) + 1e-11 * np.eye(len(scale))))
-    return np.where((diagonal < 1e9) & (scale > 1e-9), diagonal / np.maximum(scale, 1e-9) ** 2, np.nan)
+def fit_points(rearing: Rearing, rate: Floats) -> CurveFit:
+    """Straight lines through the rates themselves."""
+    temperatures = tuple(rearing.temperature.tolist())
+    parameters = {f"rate at {T:g}": Estimate(each) for T, each in zip(temperatures, rate, strict=True)}
+    return CurveFit(POINTS, parameters, math.inf, math.inf, False, 0, temperatures)

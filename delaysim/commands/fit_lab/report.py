@@ -1,14 +1,16 @@
-"""The fitted curves as tables and charts."""
+"""The fits as tables, and the template's run beside the records."""
 
 import math
-from dataclasses import replace
+from collections.abc import Iterable
 
-import numpy as np
-
-from delaysim.commands.fit_lab.batches import Estimate
+from delaysim.commands.fit_lab.batches import DAYS_APART, SURVIVAL_APART
+from delaysim.commands.fit_lab.charts import TEMPERATURE, fecundity_chart, stage_charts
 from delaysim.commands.fit_lab.curve_fit import CurveFit
+from delaysim.commands.fit_lab.estimates import Estimate
+from delaysim.commands.fit_lab.life_fit import LifeFit
+from delaysim.commands.fit_lab.replay import Replay
 from delaysim.commands.fit_lab.stage_fit import StageFit
-from delaysim.formula.report import CHART_DATA, FIT, Chart, Content, Heading, Report, Series, Table, curves_of
+from delaysim.formula.report import FIT, Content, Heading, Report, Table, TableColumn
 
 _ESTIMATE = [
     Heading("parameter", "Parameter", "text"),
@@ -19,98 +21,82 @@ _ESTIMATE = [
 _STAGE, _CURVE = Heading("stage", "Stage", "text"), Heading("curve", "Curve", "text")
 
 
-def lab_report(fits: list[StageFit], notes: list[str]) -> Report:
-    details = [_curve_tables(each) for each in fits]
-    tables = [_chosen(fits), ranking(fits), *(table for pair in details for table in pair)]
-    return Report("Curves fitted to rearing records", tables, [_chart(*pair) for pair in details], notes)
+def lab_report(life: LifeFit, replays: list[Replay], verdict: str, notes: list[str]) -> Report:
+    charts = [chart for fit in life.stages for chart in stage_charts(fit)]
+    charts += [fecundity_chart(life.fecundity)] if life.fecundity else []
+    charted = (each.x.table for chart in charts for each in chart.series if isinstance(each.x, TableColumn))
+    tables = [beside_records(replays), _chosen(life), ranking(life), *dict.fromkeys(charted)]
+    return Report("Curves fitted to rearing records", tables, charts, notes, [verdict])
 
 
-def _cells(estimate: Estimate | None) -> list[Content]:
-    numbers = (estimate.value, estimate.low, estimate.high) if estimate else (math.nan,) * 3
+def _cells(numbers: Iterable[float]) -> list[Content]:
     return [float(each) if math.isfinite(each) else "–" for each in numbers]
 
 
-def _with_spread(fit: StageFit, curve: CurveFit) -> dict[str, Estimate | None]:
-    return {**curve.parameters, "H": fit.H, "H for ds2": fit.rearing.substages("ds2"), "D": fit.D}
+def beside_records(replays: list[Replay]) -> Table:
+    headings = [
+        _STAGE,
+        TEMPERATURE,
+        Heading("observed_days", "Days, observed", "tenths"),
+        Heading("template_days", "Days, template", "tenths"),
+        Heading("observed_survival", "Survival, observed", "percent"),
+        Heading("template_survival", "Survival, template", "percent"),
+        Heading("agreement", "They are", "text"),
+    ]
+    rows: list[list[Content]] = []
+    for each in replays:
+        seen, (in_days, in_survival) = each.rearing, each.misses()
+        columns = (seen.temperature, seen.days, each.days, seen.survival, each.survival)
+        rows += [
+            [seen.stage, *_cells(numbers), "FAR APART" if misses else "close"]
+            for misses, *numbers in zip(in_days | in_survival, *columns, strict=True)
+        ]
+    note = (
+        f"Close: within {DAYS_APART:.0%} of the days, and {100 * SURVIVAL_APART:.0f} points of the survival. "
+        "A dash: no development, or no record."
+    )
+    return Table("The template, run at each rearing temperature", headings, rows, note=note)
 
 
-def _chosen(fits: list[StageFit]) -> Table:
+def _estimates(life: LifeFit, fit: StageFit, curve: CurveFit) -> list[list[Content]]:
+    """The first curve comes with all else that the template holds of its stage."""
+    estimates: dict[str, Estimate | None] = {**curve.parameters}
+    if curve is fit.ranked[0]:
+        estimates |= {"H": fit.H, "H for ds2": fit.rearing.substages("ds2")}
+        estimates |= {"D": fit.mortality.constant, **fit.mortality.curve.fitted} if fit.mortality else {}
+        estimates |= life.fecundity.curve.fitted if life.fecundity and fit is life.stages[-1] else {}
+    return [[name, *_cells((each.value, each.low, each.high))] for name, each in estimates.items() if each]
+
+
+def _chosen(life: LifeFit) -> Table:
     rows: list[list[Content]] = [
-        [fit.rearing.stage, fit.ranked[0].curve, name, *_cells(each)]
-        for fit in fits
-        for name, each in _with_spread(fit, fit.ranked[0]).items()
-        if each
+        [fit.rearing.stage, fit.ranked[0].curve, *row]
+        for fit in life.stages
+        for row in _estimates(life, fit, fit.ranked[0])
+        if row[0] != "D" or (fit.mortality and fit.mortality.curve.is_constant)
     ]
     note = (
         "H is for the scheme exact, which the template uses. The same spread needs another H with ds2. "
         "The sheet Fit ranks all curves."
     )
-    return Table("The best curve for each stage", [_STAGE, _CURVE, *_ESTIMATE], rows, note=note)
+    return Table("What the template holds", [_STAGE, _CURVE, *_ESTIMATE], rows, note=note)
 
 
-def ranking(fits: list[StageFit]) -> Table:
+def ranking(life: LifeFit) -> Table:
     rows: list[list[Content]] = []
-    for fit in fits:
+    for fit in (*life.stages, *life.totals):
         for rank, curve in enumerate(fit.ranked, 1):
-            scores = [
-                each if math.isfinite(each) else "–"
-                for each in (fit.aicc[curve.curve], fit.aicc[curve.curve] - min(fit.aicc.values()))
-            ]
-            estimates = _with_spread(fit, curve) if rank == 1 else curve.parameters
+            scores = _cells((fit.aicc[curve.curve], fit.aicc[curve.curve] - min(fit.aicc.values())))
             rows += [
-                [fit.rearing.stage, curve.curve, rank, *scores, name, *_cells(each)]
-                for name, each in estimates.items()
-                if each
+                [fit.rearing.stage, curve.curve, rank, *scores, *row] for row in _estimates(life, fit, curve)
             ]
-    scores_ = [
+    headings = [
         Heading("rank", "Rank", "whole"),
         Heading("aicc", "AICc", "tenths"),
         Heading("behind_best", "Behind the best", "tenths"),
     ]
-    return Table(
-        "Every curve, best first",
-        [_STAGE, _CURVE, *scores_, *_ESTIMATE],
-        rows,
-        FIT,
-        "Curves within about 2 of the best are as good.",
+    note = (
+        "A curve that you chose comes first, and those that miss the records come last. "
+        "Otherwise, curves within about 2 of the best are as good. D is the best single daily mortality."
     )
-
-
-def _curve_tables(fit: StageFit) -> tuple[Table, Table]:
-    rearing, temperature = fit.rearing, Heading("temperature", "Temperature (°C)", "tenths")
-    with np.errstate(divide="ignore"):
-        columns = [
-            rearing.temperature,
-            rearing.n,
-            rearing.days,
-            1 / fit.ranked[0].rates(rearing.temperature.tolist()),
-            fit.rate,
-        ]
-    headings = [
-        temperature,
-        Heading("n", "Individuals", "whole"),
-        Heading("days", "Mean days"),
-        Heading("fitted", "Fitted days"),
-        Heading("rate", "Rate", "rate"),
-    ]
-    points = Table(
-        rearing.stage,
-        headings,
-        [[each if math.isfinite(each) else "–" for each in row] for row in np.array(columns).T.tolist()],
-        FIT,
-    )
-    grid = np.arange(math.floor(rearing.temperature.min()) - 12, rearing.temperature.max() + 6, 0.5).tolist()
-    shown = fit.ranked[:3]
-    rates = np.nan_to_num([grid, *(each.rates(grid) for each in shown)]).T.tolist()
-    return points, Table(
-        rearing.stage,
-        [temperature, *(Heading(each.curve, each.curve, "rate") for each in shown)],
-        rates,
-        CHART_DATA,
-    )
-
-
-def _chart(points: Table, curves: Table) -> Chart:
-    chart = curves_of(curves, f"{points.title}: the three best curves", "development rate (1/day)")
-    observed = Series("observed", points.column("temperature"), points.column("rate"), "points")
-    return replace(chart, series=[*chart.series, observed], kind="overlay")
+    return Table("Every curve, best first", [_STAGE, _CURVE, *headings, *_ESTIMATE], rows, FIT, note)

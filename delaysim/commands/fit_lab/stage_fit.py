@@ -1,93 +1,105 @@
-"""All that the records say of one stage, and what they cannot say."""
+"""All that the records say of one stage: its spread, its rate curve and its mortality."""
 
 import math
 from dataclasses import dataclass
 
 import numpy as np
 
-from delaysim.commands.fit_lab.batches import Estimate, Rearing
-from delaysim.commands.fit_lab.curve_fit import CurveFit, fit_curve
+from delaysim.commands.fit_lab.batches import Rearing
+from delaysim.commands.fit_lab.curve_fit import POINTS, CurveFit, fit_curve, fit_points
+from delaysim.commands.fit_lab.estimates import Estimate
+from delaysim.commands.fit_lab.mortality import FEWEST_SURVIVORS, Mortality, fit_mortality
 from delaysim.engine.program import Floats
+from delaysim.errors import InputError
 from delaysim.modelling.rate_curves.choices import CURVES
+from delaysim.models.delay.development import MOST_POINTS
 
 ASSUMED_H = 10
-_LOWER, _UPPER = ("t_base", "t_min", "t_low"), ("t_max", "t_high")
-_FAR, _LOOSE, _POOR = 8, 6, 0.15  # °C beyond the data, °C of interval, share of a mean duration
+_FAR_WORSE = 2  # times the least sum of squares: a curve that only just misses keeps its rank
 
 
 @dataclass(frozen=True)
 class StageFit:
     rearing: Rearing
     H: Estimate | None
-    D: Estimate | None
-    rate: Floats
-    ranked: list[CurveFit]
+    rate: Floats  # at each temperature of the records; NaN if unknown
+    ranked: list[CurveFit]  # the template takes the first
     aicc: dict[str, float]
+    mortality: Mortality | None
 
     @property
-    def estimates(self) -> dict[str, Estimate]:
-        return {
-            **self.ranked[0].parameters,
-            **{name: each for name, each in (("H", self.H), ("D", self.D)) if each},
-        }
+    def substages(self) -> float:
+        return self.H.value if self.H else ASSUMED_H
 
 
-def fit_stage(rearing: Rearing) -> StageFit:
+def fit_stage(rearing: Rearing, chosen: str | None = None) -> StageFit:
     H = rearing.substages("exact")
     size = H.value if H else ASSUMED_H
-    D = rearing.mortality(size)
     # Slow individuals die more often, so survivors are quicker than the stage's mean delay.
-    rate = np.maximum(1 / rearing.days + (math.log1p(-D.value) / size if D else 0), 0)
-    fitted = [each for curve in CURVES if (each := fit_curve(curve, rearing, rate))]
+    counted = (rearing.started > 0) & np.isfinite(rearing.days)
+    survival = (
+        np.interp(rearing.temperature, rearing.temperature[counted], rearing.survival[counted])
+        if counted.any()
+        else np.ones(len(counted))
+    )
+    quickening = np.maximum(survival, FEWEST_SURVIVORS) ** (1 / size)
+    rate, timed = quickening / rearing.days, ~np.isnan(rearing.days)
+    ranked, aicc = _ranked(rearing.where(timed), rate[timed], quickening[timed], chosen)
+    mortality = fit_mortality(rearing, _rate_where_all_died(rearing, rate, ranked[0]), size)
+    return StageFit(rearing, H, rate, ranked, aicc, mortality)
+
+
+def _rate_where_all_died(rearing: Rearing, rate: Floats, curve: CurveFit) -> Floats:
+    """The curve's. But heat kills rather than halts: in no more time than the hottest survivors took."""
+    hottest = np.flatnonzero(rate > 0)[-1]
+    is_lethal = (rearing.temperature > rearing.temperature[hottest]) & (rearing.survival == 0)
+    known = np.where(np.isnan(rate), curve.rates(rearing.temperature.tolist()), rate)
+    return np.where(is_lethal, np.maximum(known, rate[hottest]), known)
+
+
+def _ranked(
+    rearing: Rearing, rate: Floats, quickening: Floats, chosen: str | None
+) -> tuple[list[CurveFit], dict[str, float]]:
+    def misses(fit: CurveFit) -> bool:
+        with np.errstate(divide="ignore"):
+            days = quickening / fit.rates(rearing.temperature.tolist())
+        return bool(rearing.misses_days(days, beyond_chance=True).any())
+
+    def fits(curves: list[str]) -> list[CurveFit]:
+        return [each for curve in curves if (each := fit_curve(curve, rearing, rate))]
+
+    simple = [name for name, curve in CURVES.items() if len(curve.required) <= max(2, len(rate) - 1)]
+    fitted = fits(simple)
+    # A curve with a parameter for each temperature is a last resort: nothing is left to test it.
+    is_stuck = all(map(misses, fitted))
+    fitted += fits([name for name in CURVES if name not in simple and (is_stuck or name == chosen)])
+    if chosen == POINTS and 2 <= len(rate) <= MOST_POINTS:
+        fitted.append(fit_points(rearing, rate))
+    if chosen and chosen not in [each.curve for each in fitted]:
+        raise InputError(
+            f'The curve {chosen} cannot be fitted to the {len(rate)} temperature(s) of "{rearing.stage}". '
+            f"Choose one of: {', '.join(each.curve for each in fitted)}."
+        )
+    aicc = _scores(fitted)
+    least = min(each.lack_of_fit for each in fitted if each.curve != POINTS)
+    missing = {each.curve: misses(each) and each.lack_of_fit > _FAR_WORSE * least for each in fitted}
+    fitted.sort(
+        key=lambda each: (
+            each.curve != chosen,
+            missing[each.curve],
+            aicc[each.curve],
+            each.curve == "fixed",
+            len(each.parameters),
+            each.lack_of_fit,
+        )
+    )
+    return fitted, aicc
+
+
+def _scores(fitted: list[CurveFit]) -> dict[str, float]:
     # If no curve explains the batches, counting individuals would reward the curve that follows their noise.
     by_means = not any(each.explains_batches and each.is_determined for each in fitted)
     by_means &= sum(math.isfinite(each.aicc_of_means) for each in fitted) > 1
     aicc = {each.curve: each.aicc_of_means if by_means else each.aicc_of_individuals for each in fitted}
     # With too few temperatures to score the linear curve, the fixed delay must not win by default.
-    if math.isinf(aicc.get("linear", 0)):
-        aicc["fixed"] = math.inf
-    fitted.sort(key=lambda each: (aicc[each.curve], each.curve == "fixed", len(each.parameters)))
-    return StageFit(rearing, H, D, rate, fitted, aicc)
-
-
-def warnings_of(fit: StageFit) -> list[str]:
-    rearing, best = fit.rearing, fit.ranked[0]
-    developed = fit.rate > 0
-    temperatures, warnings = rearing.temperature[developed], []
-    for name, each in best.parameters.items():
-        beyond = temperatures.min() - each.value if name in _LOWER else each.value - temperatures.max()
-        if name in _LOWER + _UPPER and (beyond > _FAR or not each.high - each.low <= _LOOSE):
-            interval = (
-                "no interval" if math.isnan(each.low) else f"95 % from {each.low:.1f} to {each.high:.1f}"
-            )
-            warnings.append(
-                f"the data cannot fix {name} ({each.value:.1f} °C; {interval}). "
-                "Rear at temperatures nearer to it"
-            )
-    if (
-        not best.parameters.keys() & _UPPER
-        or rearing.temperature[np.argmax(fit.rate)] == rearing.temperature.max()
-    ):
-        warnings.append(
-            f"the data cannot fix an upper threshold. Do not trust the curve above {temperatures.max():g} °C"
-        )
-    if best.curve in ("fixed", "logan"):
-        warnings.append(
-            f"the curve {best.curve} has no lower threshold. Do not trust it below {temperatures.min():g} °C"
-        )
-    with np.errstate(divide="ignore"):
-        misses = np.abs(fit.rate[developed] / best.rates(temperatures.tolist()) - 1)
-    if poor := [f"{T:g}" for T in temperatures[misses > _POOR]]:
-        warnings.append(
-            f"the curve misses the mean duration at {', '.join(poor)} °C by over {_POOR:.0%}. "
-            "Look at those records"
-        )
-    if math.isinf(fit.aicc[best.curve]):
-        warnings.append("there are too few temperatures to rank the curves")
-    if not best.is_determined:
-        warnings.append(
-            f"the data do not fix every parameter of {best.curve}. Use it only within their range"
-        )
-    if fit.H is None:
-        warnings.append(f"the records give no spread between individuals, so H = {ASSUMED_H} is assumed")
-    return [f"Warning: {rearing.stage}: {each}." for each in warnings]
+    return aicc | ({"fixed": math.inf} if math.isinf(aicc.get("linear", 0)) else {})

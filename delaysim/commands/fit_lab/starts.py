@@ -5,6 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from delaysim.commands.fit_lab.batches import NEXT_TO_NO_RATE
 from delaysim.engine.program import Floats
 
 # The parameter that only stretches a curve, and the power with which it does: it is set by the data's size.
@@ -21,20 +22,22 @@ SCALES = {
 
 
 def starts(curve: str, temperature: Floats, rate: Floats) -> Iterator[dict[str, float]]:
-    developed = temperature[rate > 0]
+    develops = rate > NEXT_TO_NO_RATE * rate.max()
+    developed = temperature[develops]
     coldest, hottest, fastest = developed.min(), developed.max(), temperature[np.argmax(rate)]
-    rising = (rate > 0) & (temperature <= fastest)
+    too_hot = temperature[temperature > hottest].min(initial=math.inf)
+    rising = develops & (temperature <= fastest)
     slope, threshold = rate.max() / 20, coldest - 10
     if rising.sum() > 1 and (line := np.polyfit(temperature[rising], rate[rising], 1))[0] > 0:
         slope, threshold = line[0], float(np.clip(-line[1] / line[0], coldest - 25, coldest - 0.5))
     for beyond, width in ((1, 1.0), (4, 2.5), (10, 5.0)):
-        ends = {"t_min": threshold, "t_max": hottest + beyond}
+        ends = {"t_min": threshold, "t_max": min(hottest + beyond, too_hot - 0.1 * width)}
         yield {
             "linear": {"t_base": threshold - beyond + 1},
             "fixed": {},
             "briere1": ends,
             "briere2": {**ends, "m": 2},
-            "logan": {"rho": 0.12, "t_max": hottest + beyond, "delta": width},
+            "logan": {"rho": 0.12, "t_max": ends["t_max"], "delta": width},
             "lactin2": {
                 "rho": slope,
                 "t_max": hottest + 3 * width + beyond,
@@ -42,7 +45,10 @@ def starts(curve: str, temperature: Floats, rate: Floats) -> Iterator[dict[str, 
                 "offset": -math.exp(slope * threshold),
             },
             "belehradek": {"t_min": threshold - beyond, "b": 1 + beyond / 10},
-            "rosso": {**ends, "t_opt": max(fastest, (threshold + hottest + beyond) / 2 + 1)},
+            "rosso": {
+                **ends,
+                "t_opt": min(ends["t_max"] - 0.1, max(fastest, (threshold + ends["t_max"]) / 2 + 1)),
+            },
             "sharpe-schoolfield": {
                 "h_a": 60,
                 "h_low": -600 / width,

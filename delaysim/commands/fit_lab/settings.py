@@ -1,0 +1,44 @@
+"""What `--set` can tell `fit-lab`: how to read the records, and which curve to take."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from delaysim.commands.fit_lab.curve_fit import POINTS
+from delaysim.data.rearing.columns import NAMEABLE
+from delaysim.errors import Place, Problems, fault, not_one_of, suggestion
+from delaysim.modelling.rate_curves.choices import CURVES
+from delaysim.tables.options import ReadOptions
+
+_READING = ("temperature_unit", "decimal_mark", "encoding", "date_order")
+_ROLES = {f"{role}_column": role for role in NAMEABLE}
+
+
+@dataclass(frozen=True)
+class LabSettings:
+    options: ReadOptions
+    columns: dict[str, str]  # the user's headers, by role
+    curves: dict[str, str]  # by stage; under "" for all stages
+
+    def curves_of(self, stages: list[str]) -> dict[str, str | None]:
+        for stage in sorted(self.curves.keys() - {"", *stages}):
+            raise fault(Place(f"--set {stage}.curve"), not_one_of(stage, stages))
+        return {stage: self.curves.get(stage, self.curves.get("")) for stage in stages}
+
+
+def lab_settings(given: Mapping[str, Any]) -> LabSettings:
+    texts = {name: str(value).strip() for name, value in given.items() if value not in (None, "")}
+    problems, curves, known = Problems(), {}, ["curve", *_READING, *_ROLES]
+    for name, text in texts.items():
+        stage, _, field = name.rpartition(".")
+        if field == "curve":
+            curves[stage] = text.casefold()
+            if curves[stage] not in (*CURVES, POINTS):
+                problems.add(Place(f"--set {name}"), not_one_of(text, [*CURVES, POINTS]))
+        elif name not in known:
+            message = f"fit-lab takes only: STAGE.curve, {', '.join(known)}.{suggestion(name, known)}"
+            problems.add(Place(f"--set {name}"), message)
+    problems.raise_any()
+    reading: dict[str, Any] = {name: texts[name] for name in _READING if name in texts}
+    columns = {role: texts[name] for name, role in _ROLES.items() if name in texts}
+    return LabSettings(ReadOptions(**reading), columns, curves)

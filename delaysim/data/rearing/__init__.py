@@ -1,0 +1,1 @@
+"""Rearing records from the laboratory."""

@@ -1,0 +1,153 @@
+"""Which column of a rearing table holds what, and for which stage."""
+
+from collections import Counter
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+
+from delaysim.data.rearing.words import (
+    ROLES,
+    Header,
+    header_of,
+    is_adult,
+    sex_in,
+    stage_named_by,
+    totals_among,
+    words_of,
+)
+from delaysim.data.weather.columns import best_columns
+from delaysim.data.weather.headers import Meaning
+from delaysim.errors import fault
+from delaysim.tables.date_columns import holds_dates
+from delaysim.tables.header_words import without_unit
+from delaysim.tables.numbers import holds_values, is_missing, read_texts
+from delaysim.tables.table import Table, listed
+
+DATE_ROLES = ("start", "end", "death")
+NAMEABLE = ("temperature", *ROLES, *DATE_ROLES)
+FATES = ("started", "survivors", "deaths", "survival", "mortality")
+_SEVERAL = ("days", "end")  # a column for each stage
+
+
+@dataclass(frozen=True)
+class Layout:
+    columns: dict[Header, int]
+    dates: dict[int, str | None]  # each column of dates, with the role that the user gave it
+
+    def column(self, role: str) -> int | None:
+        return self.columns.get(Header(role))
+
+
+def find_layout(table: Table, named: Mapping[str, str]) -> Layout:
+    """`named` is what the user says of the columns, by role."""
+    stated = {column: role for role, name in named.items() for column in _stated(table, role, name)}
+    filled = [column for column in range(len(table.labels)) if holds_values(table, column)]
+    dates = {
+        column: stated.get(column)
+        for column in filled
+        if (stated[column] in DATE_ROLES if column in stated else _holds_dates(table, column))
+    }
+    headers = _headers(table, [column for column in filled if column not in dates], stated)
+    meanings = [
+        Meaning(repr(headers[at]), _rank(label, headers[at]) if at not in stated else -1)
+        if at in headers
+        else None
+        for at, label in enumerate(table.labels)
+    ]
+    columns = {}
+    for rivals in sorted(best_columns(meanings).values()):
+        header = headers[rivals[0]]
+        if len(rivals) > 1:
+            raise fault(
+                table.place,
+                f"several columns may be {f'{header.stage} {header.role}'.strip()}: "
+                f"{listed(table.labels[column] for column in rivals)}. "
+                f"Name the right one: --set {header.role}_column=HEADER.",
+            )
+        columns[header] = rivals[0]
+    has_days = any(header.role in ("days", "rate") for header in columns)
+    if has_days and not named.keys() & DATE_ROLES:
+        dates = {}
+    if Header("temperature") not in columns or not (
+        len(dates) > 1 or has_days or any(header.role in FATES[1:] for header in columns)
+    ):
+        lacking = "days" if Header("temperature") in columns else "temperature"
+        raise fault(
+            table.place,
+            "rearing records need temperatures, and days, rates or two columns of dates. "
+            f"The columns are: {listed(table.labels)}. Name yours: --set {lacking}_column=HEADER.",
+        )
+    return Layout(columns, dates)
+
+
+def _holds_dates(table: Table, column: int) -> bool:
+    """However few: most individuals have no date of death."""
+    filled = np.flatnonzero([not is_missing(cell) and cell != "-" for cell in table.cells(column)])
+    return holds_dates(table.take(filled), column, serials="date" in words_of(table.labels[column]))
+
+
+def _rank(label: str, header: Header) -> int:
+    return words_of(without_unit(label)) != header.role
+
+
+def _stated(table: Table, role: str, name: str) -> list[int]:
+    if role in _SEVERAL:
+        return table.all_named(name, f"{role}_column")
+    if (column := table.named(name)) is None:
+        raise table.no_column(name, f"{role}_column")
+    return [column]
+
+
+def _headers(table: Table, columns: list[int], stated: Mapping[int, str]) -> dict[int, Header]:
+    timed = [column for column, role in stated.items() if role == "days"]
+    own = {column: stage_named_by(table.labels[column]) if len(timed) > 1 else "" for column in timed}
+    headers = {}
+    for column in columns:
+        label = table.labels[column]
+        header = header_of(label, tuple(filter(None, own.values())))
+        if column in own:
+            header = Header("days", "adult" if is_adult(own[column]) else own[column], sex_in(label))
+        elif column in stated:
+            header = Header(stated[column])
+        elif header and header.role == "days" and timed and not (len(timed) == 1 and header.stage == "adult"):
+            continue
+        if header:
+            headers[column] = header
+    return _without_totals(_with_their_stages(_with_bare_eggs(table, headers)))
+
+
+def _with_bare_eggs(table: Table, headers: dict[int, Header]) -> dict[int, Header]:
+    """A column "eggs" is those laid, if there are adults and the egg stage is elsewhere."""
+    stages = [each.stage for each in headers.values()]
+    down = [column for column, each in headers.items() if each.role == "stage"]
+    stages += read_texts(table, down[0]).drop_nulls().unique().to_list() if down else []
+    is_elsewhere = down or "egg" in stages or Header("days") in headers.values()
+    bare = [column for column in headers if words_of(table.labels[column]) == "eggs"] if is_elsewhere else []
+    laid = dict.fromkeys(bare if any(map(is_adult, stages)) else (), Header("eggs"))
+    return {
+        column: each
+        for column, each in headers.items()
+        if column not in bare and not (down and each.stage not in ("", "adult"))
+    } | laid
+
+
+def _with_their_stages(headers: dict[int, Header]) -> dict[int, Header]:
+    """In "egg, se, larva, se", each se belongs to the stage before it."""
+    counts, before, result = Counter(headers.values()), Header("days"), {}
+    for column, header in sorted(headers.items()):
+        before = header if header.role in ("days", "rate") else before
+        is_repeated = counts[header] > 1 and header.role != "temperature" and not header.stage
+        result[column] = before._replace(role=header.role) if is_repeated else header
+    return result
+
+
+def _without_totals(headers: dict[int, Header]) -> dict[int, Header]:
+    """Survival over all stages is kept, as that of no stage in particular."""
+    stages = list(dict.fromkeys(each.stage or "total" for each in headers.values() if each.role == "days"))
+    totals = totals_among(stages)
+    return {
+        column: each._replace(stage="") if each.stage in totals else each
+        for column, each in headers.items()
+        if each.role in FATES or not (each.stage in totals or (each == Header("days") and "total" in totals))
+    }

@@ -1,0 +1,210 @@
+"""Rearing records in any layout, as one row per individual or batch, and stage."""
+
+from collections.abc import Mapping
+from pathlib import Path
+
+import numpy as np
+import polars as pl
+
+from delaysim.data.plain_table import keyed, only_table, places
+from delaysim.data.rearing.columns import FATES, Layout, find_layout
+from delaysim.data.rearing.dates import Measured, dated_stages
+from delaysim.data.rearing.values import marked_dead, measured
+from delaysim.data.rearing.words import Header, header_of, is_adult, says_mean, sex_in
+from delaysim.data.weather.units import convert, likely_unit, unit_name
+from delaysim.errors import Problems, fault
+from delaysim.files.grid import Grid
+from delaysim.tables.cells import fold
+from delaysim.tables.header_words import unit_in
+from delaysim.tables.numbers import Floats, holds_values, read_texts
+from delaysim.tables.options import ReadOptions
+from delaysim.tables.table import Table, is_summary, listed
+
+_SHEETS = ("lab", "laboratory", "laboratoire", "laboratorio", "labor")
+_KEYS = ("temperature", "stage", "sex")
+EGGS = ("eggs", "eggs_per_day")
+
+Parts = dict[tuple[str, str], Measured]  # by the stage and the sex that their headers name
+
+
+def read_lab(
+    source: Path | Grid, options: ReadOptions, named: Mapping[str, str] = {}, notes: list[str] | None = None
+) -> pl.DataFrame:
+    """`stage`, `temperature` in °C, whichever measurements the table has, and `place`.
+
+    `named` gives the user's headers by role. What the user should know is added to `notes`.
+    """
+    notes = [] if notes is None else notes
+    named = {**named, **({"temperature": options.temperature_column} if options.temperature_column else {})}
+    own = {fold(name): Header(role) for role, name in named.items()}
+    table = only_table(source, options, lambda label: own.get(fold(label)) or header_of(label), _SHEETS)
+    layout = find_layout(table, named)
+    table, temperature = _with_temperatures(_without_last_total(table, layout), layout, options)
+    parts = _parts(table, layout, options, notes)
+    notes += _how_it_was_read(table, layout)
+
+    stage, sex = (_texts(table, layout.column(role)) for role in ("stage", "sex"))
+    sex = sex.replace_strict({each: sex_in(each or "") for each in sex.unique()}, return_dtype=pl.String)
+    rows = pl.DataFrame(
+        {
+            # A stage is often written once, at the top of its block of rows.
+            "stage": stage.forward_fill().fill_null("stage"),
+            "temperature": temperature,
+            "sex": sex,
+            "place": places(table),
+        }
+    )
+    frames = [
+        rows.with_columns(
+            *(pl.Series(role, values, pl.Float64, nan_to_null=True) for role, values in part.items()),
+            **{key: pl.lit(text) for key, text in zip(_KEYS[1:], whose, strict=True) if text},
+        ).filter(pl.any_horizontal(pl.col(*part.keys() - {"is_mean"}).is_not_null()))
+        for whose, part in parts.items()
+    ]
+    return _without_adult_males(pl.concat(frames, how="diagonal"), notes).drop("sex")
+
+
+def _texts(table: Table, column: int | None) -> pl.Series:
+    return pl.Series([None] * len(table), dtype=pl.String) if column is None else read_texts(table, column)
+
+
+def _without_last_total(table: Table, layout: Layout) -> Table:
+    """A stage may well be called "total" (egg to adult), but not in one last row alone."""
+    names = _texts(table, layout.column("stage")).to_list()
+    is_total = len(names) > 1 and is_summary(names[-1]) and names[-1] not in names[:-1]
+    return table.take(np.arange(len(table) - is_total))
+
+
+def _with_temperatures(table: Table, layout: Layout, options: ReadOptions) -> tuple[Table, Floats]:
+    column = layout.columns[Header("temperature")]
+    table, temperature = keyed(table, column, options, "temperature")
+    unit = options.temperature_unit or unit_in(table.labels[column], "temperature")
+    if unit is None and (likely := likely_unit(temperature, "tmax", labelled_celsius=True)):
+        raise fault(
+            table.place,
+            f"the temperatures reach {temperature.max():g} and look like {unit_name(likely, 'temperature')}. "
+            f"State their unit: --set temperature_unit={likely}.",
+        )
+    return table, convert(temperature, unit)
+
+
+def _parts(table: Table, layout: Layout, options: ReadOptions, notes: list[str]) -> Parts:
+    dated = dated_stages(table, layout.dates, options, notes) if layout.dates else {}
+    is_named_by_row = len(dated) == 1 and layout.column("stage") is not None
+    parts: Parts = {("" if is_named_by_row else stage, ""): part for stage, part in dated.items()}
+    problems = Problems()
+    for (role, stage, sex), column in layout.columns.items():
+        if role not in _KEYS and not (dated and role in ("days", "rate")):
+            with problems.gathered():
+                part = parts.setdefault((stage, sex), {})
+                part[role] = measured(table, column, role, options)
+                if role == "days" and (dead := marked_dead(table, column)).any():
+                    part["survivors"] = np.where(dead, 0, np.where(np.isnan(part[role]), np.nan, 1))
+    problems.raise_any()
+    for (role, stage, sex), column in layout.columns.items():
+        part = parts.get((stage, sex), {})
+        if role == "days" and says_mean(table.labels[column]) and not part.keys() & {"sd", "se"}:
+            part["is_mean"] = np.ones(len(table))
+    _share_out(parts, notes)
+    return {whose: _with_survivors(part) for whose, part in parts.items() if part}
+
+
+def _with_survivors(part: Measured) -> Measured:
+    """From deaths and mortality. Where a row is an individual, the days until it died are no duration."""
+    part = dict(part)
+    fate = part.get("survivors", part.get("deaths"))
+    if fate is not None and not part.keys() & {"started", "n"}:
+        if {"survivors", "deaths"} <= part.keys():
+            part["started"] = part["survivors"] + part["deaths"]
+        elif np.isin(fate[~np.isnan(fate)], (0, 1)).all():
+            part["started"] = np.where(np.isnan(fate), np.nan, 1)
+    if (deaths := part.pop("deaths", None)) is not None:
+        started = part.get("started", part.get("n"))
+        part.setdefault(
+            "survivors", deaths if started is None else started - deaths
+        )  # refused if none started
+    if (mortality := part.pop("mortality", None)) is not None:
+        part.setdefault("survival", 1 - mortality)
+    for role in part.keys() & {"survivors", "survival"} if "days" in part else ():
+        part["days"] = np.where(part[role] == 0, np.nan, part["days"])
+    return part
+
+
+def _share_out(parts: Parts, notes: list[str]) -> None:
+    """Columns that name no stage serve all stages, unless they have durations of their own."""
+    common = parts.get(("", ""), {})
+    timed = {whose: part for whose, part in parts.items() if part.keys() & {"days", "rate"}}
+    if not timed or ("", "") in timed:
+        return
+    young = [part for (stage, _), part in timed.items() if not is_adult(stage)]
+    fates = {role: common.pop(role) for role in FATES if role in common}
+    for role in ("n", "sd", "se") if len(timed) == 1 else ("n",):
+        for part in timed.values() if role in common else ():
+            part.setdefault(role, common[role])
+    if len({stage for stage, _ in timed if not is_adult(stage)}) == 1:
+        for part in young:
+            part |= fates | part
+    elif any(part.keys() & FATES[1:] for part in young):
+        for part in young if "started" in fates else ():
+            part.setdefault("started", fates["started"])
+    elif young and fates.keys() & FATES[1:]:
+        _share_out_survival(_with_survivors({**common, **fates}), young)
+        notes.append(
+            "Warning: survival is given for all stages together. Each gets the same daily mortality."
+        )
+    parts["", ""] = {role: common[role] for role in EGGS if role in common}
+
+
+def _share_out_survival(whole: Measured, stages: list[Measured]) -> None:
+    """In proportion to their durations. If some stage has none, that is where they died."""
+    started = whole.get("started", whole.get("n"))
+    with np.errstate(divide="ignore", invalid="ignore"):
+        share = (
+            whole["survival"]
+            if "survival" in whole
+            else whole["survivors"] / (np.nan if started is None else started)
+        )
+        days = np.array([part["days"] if "days" in part else 1 / part["rate"] for part in stages])
+        passed = np.isfinite(days).cumprod(axis=0)
+        reached = np.vstack([np.ones(len(share)), passed[:-1]])
+        shares = np.where(
+            passed[-1], share ** (days / days.sum(axis=0)), np.where(share == 0, passed, np.nan)
+        )
+    for part, own, has_reached in zip(stages, shares, reached, strict=True):
+        part["survival"] = np.where(has_reached, own, np.nan)
+        if started is not None:
+            part["started"] = started
+
+
+def _without_adult_males(records: pl.DataFrame, notes: list[str]) -> pl.DataFrame:
+    """Only a female's life span and eggs count for breeding."""
+    stages = records["stage"].unique().to_list()
+    male = pl.col("sex").eq_missing("m") | pl.col("stage").is_in([s for s in stages if sex_in(s) == "m"])
+    adult = pl.col("stage").is_in([stage for stage in stages if is_adult(stage)])
+    records = records.with_columns(pl.when(~male).then(role) for role in EGGS if role in records.columns)
+    if records.filter(adult & male).is_empty() or records.filter(adult & ~male).is_empty():
+        return records
+    notes.append("Adult males are left out: the adult stage is that of the females.")
+    return records.filter(~(adult & male))
+
+
+def _how_it_was_read(table: Table, layout: Layout) -> list[str]:
+    """Only where a header is not simply its role, or is passed over."""
+    read = [
+        f"{table.title(column)} as {' '.join(filter(None, (header.stage, header.role)))}"
+        for header, column in layout.columns.items()
+        if fold(table.labels[column]) != fold(header.role)
+    ]
+    read += [f"dates from {listed(table.labels[column] for column in layout.dates)}"] if layout.dates else []
+    used = {*layout.columns.values(), *layout.dates}
+    unused = listed(
+        label for at, label in enumerate(table.labels) if at not in used and holds_values(table, at)
+    )
+    return [
+        *([f"Read {', '.join(read)}."] if read else []),
+        *(
+            [f"These columns are not used: {unused}. To use one, name it: --set days_column=HEADER."]
+            if unused
+            else []
+        ),
+    ]
