@@ -10,6 +10,7 @@ from delaysim.models.delay.renewal import Renewal
 from delaysim.models.delay.repeating_generation import RepeatingGeneration
 
 TEMPERATURES = range(6, 39, 2)
+_MOST_STAGES = 20
 _STEPS = 7  # of the search for r
 _LONGEST, _LONGEST_CHARTED = 1000, 200  # days
 _NEXT_TO_NONE, _SOLVED = 1e-6, 1e-4
@@ -47,6 +48,11 @@ class _Workings:
 def life_table(m: Builder, population: Population) -> None:
     name = population.cycle.name
     if not population.cycle.breeding:
+        return
+    if len(population.cycle.stages) > _MOST_STAGES:
+        m.notes.append(
+            f'"{name}" has no life table: with over {_MOST_STAGES} stages it would not fit in a cell.'
+        )
         return
     cycle = RepeatingGeneration(m, population)
     if not cycle.is_closed:

@@ -14,32 +14,42 @@ _MOST_AGES = 12  # keeps a formula short enough to read
 _LEAST_KEPT = 1e-12
 
 
+def deaths(is_exact: bool, D: Expr, spared: Expr) -> Expr:
+    """D and sudden harm as one loss, which exact applies all through the day, and ds2 once."""
+    if is_exact:
+        return -ln(max_(_LEAST_KEPT, product_of(1 - D, spared)))
+    return D if spared == ONE else D + 1 / max_(_LEAST_KEPT, spared) - 1
+
+
 @dataclass(frozen=True)
 class Passage:
     is_exact: bool  # the scheme
     H: Expr
     size: int
     AA: Expr
-    D: Expr
-    spared: Expr
+    deaths: Expr
+    spared: Expr  # by a day's sudden harm
+
+    def _loss(self, r: Expr) -> Expr:
+        """To deaths, and to the growth of the rest."""
+        return self.deaths if r == ZERO else r + self.deaths if self.is_exact else self._daily_loss(r)
 
     def _daily_loss(self, r: Expr) -> Expr:
-        """Of what is present: to deaths, and to the growth of the rest."""
-        growth = ONE if r == ZERO else exp(r)
-        return (growth if self.spared == ONE else growth / max_(_LEAST_KEPT, self.spared)) - 1 + self.D
+        """As a share of what is present at the start of a day."""
+        growth = ZERO if r == ZERO else exp(r) - 1
+        if self.is_exact:
+            return self._unspared(sum_of([growth, 1 - exp(-self.deaths)]))
+        return sum_of([self._unspared(growth), self.deaths])
 
-    def _force(self, r: Expr) -> Expr:
-        """The same loss as the scheme applies it: ds2 once a day, exact all through it."""
-        if not self.is_exact:
-            return self.D if (r, self.spared) == (ZERO, ONE) else self._daily_loss(r)
-        kept = product_of(ONE if self.D == ZERO else 1 - self.D, self.spared)
-        return r if kept == ONE else sum_of([r, -ln(max_(_LEAST_KEPT, kept))])
+    def _unspared(self, loss: Expr) -> Expr:
+        return loss if self.spared == ONE else loss / max_(_LEAST_KEPT, self.spared)
 
-    def leaving(self, r: Expr, substages: Expr | float | None = None) -> Expr:
-        force = self._force(r)
-        exponent = -(self.H if substages is None else substages) * ln(1 + force / self.AA)
-        # Counting whole days adds 1/3 to the variance of the scheme exact.
-        return exp(exponent + min_(1, force**2) / 6 if self.is_exact else exponent)
+    def _whole_days(self, r: Expr) -> Expr:
+        """Counting in them adds 1/3 to the variance of exact. This is the logarithm of what that is worth."""
+        return min_(1, self._loss(r) ** 2) / 6 if self.is_exact else ZERO
+
+    def leaving(self, r: Expr) -> Expr:
+        return exp(sum_of([-self.H * ln(1 + self._loss(r) / self.AA), self._whole_days(r)]))
 
     def present(self, r: Expr) -> Expr:
         """Individual-days: what does not leave is lost, day by day."""
@@ -50,20 +60,21 @@ class Passage:
         """Lives' worth of eggs, from the share `laid` by the end of each substage. Neighbours are pooled."""
         classes = min(_MOST_AGES, self.size)
         ends = [round(self.size * each / classes) for each in range(classes + 1)]
-        return sum_of(
+        step = 1 + self._loss(r) / self.AA
+        eggs = sum_of(
             (laid[last - 1] - laid[first - 1] if first else laid[last - 1])
-            * self.leaving(r, (first + 1 + last) / 2)
+            * step ** -((first + 1 + last) / 2)
             for first, last in pairwise(ends)
         )
+        return eggs * exp(self._whole_days(r)) if self.is_exact else eggs
 
     @property
     def days(self) -> Expr:
         """The mean stay of those that survive."""
-        return self.H / product_of(ONE if self.is_exact else self.spared, self.AA + self._force(ZERO))
+        return self.H / product_of(ONE if self.is_exact else self.spared, self.AA + self.deaths)
 
     @property
     def steepest_decline(self) -> Expr:
         """The r at which a substage empties when nothing enters. No population falls faster."""
-        if self.is_exact:
-            return -(self.AA + self._force(ZERO))
-        return ln(max_(1e-3, product_of(self.spared, 1 - self.D - self.AA)))
+        emptying = self.AA + self.deaths
+        return -emptying if self.is_exact else ln(max_(1e-3, 1 - product_of(self.spared, emptying)))

@@ -8,7 +8,7 @@ from delaysim.inputs.answers import Row
 from delaysim.modelling.builder import Builder
 from delaysim.models.delay.block import Block
 from delaysim.models.delay.chamber import TEMPERATURE, Chamber, at_temperature
-from delaysim.models.delay.passage import Passage
+from delaysim.models.delay.passage import Passage, deaths
 from delaysim.models.delay.population import Population
 from delaysim.models.delay.renewal import Branch, Renewal
 from delaysim.models.delay.schemes import SLOWEST_RATE
@@ -98,7 +98,10 @@ class RepeatingGeneration:
                 figure(f"{name}.{field}", f"{name}: {field}", self.shares.get((name, field), blank), worst, 1)
                 for field, (blank, worst) in _SHARES.items()
             )
-            passage = Passage(row["scheme"] == "exact", H, int(row["H"]), AA, D, spared)
+            is_exact = row["scheme"] == "exact"
+            lost = deaths(is_exact, D, spared)
+            lost = D if lost == D else keep(f"{name}.loss", f"{name}: lost a day", lost)
+            passage = Passage(is_exact, H, int(row["H"]), AA, lost, spared)
             return Branch(passage, self._takes(stage, step), ONE if resting == ZERO else 1 - resting)
 
         young = [[branch(stage, step) for stage in step] for step in self.steps[:-1]]
