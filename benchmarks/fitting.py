@@ -61,7 +61,7 @@ def coverage(folder, seeds):
     def score(case, rows, truth):
         for row, (name, value) in zip(rows, truth.items(), strict=True):
             hits[case, name].append(row["low"] is not None and row["low"] <= value <= row["high"])
-            errors[case, name].append(row.get("fitted", row.get("value")) / value - 1)
+            errors[case, name].append(row["fitted"] / value - 1)
 
     for seed in range(seeds):
         rng = np.random.default_rng(seed)
@@ -84,14 +84,6 @@ def coverage(folder, seeds):
             ).table.to_dicts(),
             truth,
         )
-
-        records = simulated.rearing(
-            rng, lambda T: 4e-5 * T * (T - 9) * (35 - T) ** 0.5, 25, [13, 16, 20, 24, 28, 31, 33]
-        )
-        records.write_csv(folder / "lab.csv")
-        table = delaysim.fit_lab(folder / "lab.csv").table
-        rows = [*table.filter(curve="briere1").head(3).to_dicts(), *table.filter(parameter="H").to_dicts()]
-        score("fit-lab", rows, {"a": 4e-5, "t_min": 9, "t_max": 35, "H": 25})
     print(f"| Case | Input | Mean error | Intervals that cover the truth, of {seeds} |\n|---|---|--:|--:|")
     for (case, name), covered in hits.items():
         print(f"| {case} | `{name}` | {np.mean(errors[case, name]):+.1%} | {sum(covered)} |")

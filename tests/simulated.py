@@ -94,3 +94,50 @@ def rearing(rng, rate, H, temperatures, individuals=40):
             pl.DataFrame({"stage": "larva", "temperature": float(T), "days": np.maximum(days.round(), 1)})
         )
     return pl.concat(frames)
+
+
+def rearing_design(rng):
+    """A summary table at 4 to 8 temperatures: any curve, unlike batches, and extremes that may be lethal."""
+    t_min, t_max, H = rng.uniform(4, 12), rng.uniform(31, 38), rng.uniform(8, 40)
+    count, started = rng.integers(4, 9), int(rng.choice([30, 60, 150]))
+    T = np.linspace(t_min + rng.uniform(-1, 8), t_max + rng.uniform(-7, 2), count).round()
+    rise = np.clip(T - t_min, 0, None)
+    fall = np.clip(t_max - T, 0, None)
+    rate = [T * rise * fall**0.5, rise * (1 - np.exp(-fall / 1.5)), rise**2 * fall][rng.integers(3)]
+    rate *= rng.lognormal(0, rng.choice([0.02, 0.06]), count) / rate.max() / rng.uniform(4, 20)
+    force = rng.uniform(0, 0.01) + rng.uniform(0, 0.3) * np.exp((T - t_max) / 2) + 0.02 * np.exp(-rise / 2)
+    rows = []
+    for temperature, each, dying in zip(T, rate, force, strict=True):
+        stays = rng.gamma(H, 1 / max(each, 1e-6) / H, started)
+        days = stays[(rng.exponential(1 / dying, started) > stays) & (stays < 150)].round().clip(1)
+        rows.append(
+            {
+                "temperature": temperature,
+                "days": days.mean() if len(days) else None,
+                "sd": days.std(ddof=1) if len(days) > 1 else None,
+                "started": started,
+                "survivors": len(days),
+            }
+        )
+    return pl.DataFrame(rows).with_columns(stage=pl.lit("larva"))
+
+
+def life_cycle(rng, temperatures, individuals=40):
+    """A row per individual, from egg to adult. The heat kills larvae, and eggs peak at 24 °C."""
+    rows = []
+    for T in temperatures:
+        for _ in range(individuals):
+            egg, larva, adult = (
+                max(1, round(rng.gamma(H, degree_days / (T - base) / H)))
+                for H, base, degree_days in ((30, 9, 80), (20, 10, 260), (6, 5, 300))
+            )
+            row = {"temperature": T, "egg": str(egg), "larva": str(larva), "longevity": adult}
+            row["fecundity"] = rng.poisson(120 * np.exp(-0.5 * ((T - 24) / 6) ** 2))
+            if rng.random() > 0.9:
+                row = {"temperature": T, "egg": "dead"}
+            elif rng.random() > (0.995 - 0.15 * np.exp((T - 32) / 2)) ** larva:
+                row = {"temperature": T, "egg": str(egg), "larva": "dead"}
+            rows.append(row)
+    return pl.DataFrame(rows, infer_schema_length=None).select(
+        "temperature", "egg", "larva", "longevity", "fecundity"
+    )

@@ -15,6 +15,9 @@ from delaysim.commands.fit_lab.template import GENERATIONS
 _LOWER, _UPPER = ("t_base", "t_min", "t_low"), ("t_max", "t_high")
 _FAR, _LOOSE = 8, 6  # °C beyond the data, °C of interval
 _MOST_NAMED = 6
+_D_IS_A_CURVE = (
+    "The template's D is a formula for {}. The single D in the table of fits is only for comparison."
+)
 
 
 def alarm(replays: list[Replay], fecundity: Fecundity | None) -> str | None:
@@ -69,6 +72,9 @@ def cautions(life: LifeFit) -> list[str]:
     immortal = [fit.rearing.stage for fit in life.stages[: -life.has_adults or None] if not fit.mortality]
     if life.breeds and immortal:
         warnings.append(f"no survival is given for {', '.join(immortal)}, so none die, and R0 is too high")
+    curved = [
+        fit.rearing.stage for fit in life.stages if fit.mortality and not fit.mortality.curve.is_constant
+    ]
     order = ", ".join(fit.rearing.stage for fit in life.stages)
     assumed = (
         f"It breeds for {GENERATIONS} generations. Half the adults are assumed to be female"
@@ -79,6 +85,7 @@ def cautions(life: LifeFit) -> list[str]:
         f"The template's stages are, in this order: {order}. It has example weather (Tunis) and an assumed "
         "cohort: replace them with yours.",
         *([assumed] if life.breeds else []),
+        *([_D_IS_A_CURVE.format(", ".join(curved))] if curved else []),
     ]
 
 
@@ -118,7 +125,7 @@ def _of_a_stage(fit: StageFit) -> list[str]:
     if fit.mortality and fit.mortality.curve.parameters.keys() & {"coldest", "hottest"}:
         counted = rearing.temperature[rearing.started > 0]
         warnings.append(
-            f"mortality is known from {counted.min():.3g} to {counted.max():.3g} °C, and held level beyond. "
+            f"mortality is known only from {counted.min():.3g} to {counted.max():.3g} °C. "
             "Do not trust it through a winter or a heat wave"
         )
     return warnings

@@ -13,10 +13,10 @@ from delaysim.engine.program import Floats
 
 FEWEST_SURVIVORS = 0.01  # where all died, no mortality is too high: take the least that explains it
 _USUAL_WIDTH, _WIDTHS = 3.0, (0.5, 30.0)  # °C
-# Each is level beyond the temperatures reared at: the records say nothing of those.
+# Beyond the records, heat is sure to kill faster. Cold is not: insects get through winters.
 _RISES = {
     "cold": ("coldest", "D_cold * EXP(MIN(0, coldest - temperature) / cold_width)"),
-    "heat": ("hottest", "D_heat * EXP(MIN(0, temperature - hottest) / heat_width)"),
+    "heat": ("hottest", "D_heat * EXP((temperature - hottest) / heat_width)"),
 }
 
 
@@ -92,9 +92,7 @@ def _rises(side: str, temperature: float, extra: float) -> list[Response]:
     """With the usual width, and with a fitted one."""
     end, formula = _RISES[side]
     height = Parameter("share/day", f"Dying of {side} besides, at the {end}", Estimate(extra + 1e-4), (0, 1))
-    limit = Parameter(
-        "°C", "Those deaths rise no more beyond it", Estimate(temperature), None, f"the {end} rearing"
-    )
+    limit = Parameter("°C", f"At which D_{side} die", Estimate(temperature), None, f"the {end} rearing")
     width = Parameter("°C", f"Over which deaths of {side} rise 2.7-fold", Estimate(_USUAL_WIDTH), _WIDTHS)
     return [
         Response(formula, {f"D_{side}": height, f"{side}_width": each, end: limit})

@@ -15,7 +15,8 @@ from delaysim.modelling.rate_curves.choices import CURVES
 from delaysim.models.delay.development import MOST_POINTS
 
 ASSUMED_H = 10
-_FAR_WORSE = 2  # times the least sum of squares: a curve that only just misses keeps its rank
+_FAR_OFF = 1.5  # times a rate
+_FAR_WORSE = 2  # times the least sum of squares
 
 
 @dataclass(frozen=True)
@@ -45,16 +46,18 @@ def fit_stage(rearing: Rearing, chosen: str | None = None) -> StageFit:
     quickening = np.maximum(survival, FEWEST_SURVIVORS) ** (1 / size)
     rate, timed = quickening / rearing.days, ~np.isnan(rearing.days)
     ranked, aicc = _ranked(rearing.where(timed), rate[timed], quickening[timed], chosen)
-    mortality = fit_mortality(rearing, _rate_where_all_died(rearing, rate, ranked[0]), size)
+    mortality = fit_mortality(rearing, _rate_for_deaths(rearing, rate, ranked[0]), size)
     return StageFit(rearing, H, rate, ranked, aicc, mortality)
 
 
-def _rate_where_all_died(rearing: Rearing, rate: Floats, curve: CurveFit) -> Floats:
-    """The curve's. But heat kills rather than halts: in no more time than the hottest survivors took."""
+def _rate_for_deaths(rearing: Rearing, rate: Floats, curve: CurveFit) -> Floats:
+    """The curve's, as in the template, unless that is far off."""
+    fitted = curve.rates(rearing.temperature.tolist())
+    known = np.where(np.isnan(rate), fitted, np.clip(fitted, rate / _FAR_OFF, rate * _FAR_OFF))
+    # Heat kills rather than halts: where all died, it was in no more time than the hottest survivors took.
     hottest = np.flatnonzero(rate > 0)[-1]
     is_lethal = (rearing.temperature > rearing.temperature[hottest]) & (rearing.survival == 0)
-    known = np.where(np.isnan(rate), curve.rates(rearing.temperature.tolist()), rate)
-    return np.where(is_lethal, np.maximum(known, rate[hottest]), known)
+    return np.where(is_lethal, np.maximum(known, known[hottest]), known)
 
 
 def _ranked(
@@ -81,8 +84,11 @@ def _ranked(
             f"Choose one of: {', '.join(each.curve for each in fitted)}."
         )
     aicc = _scores(fitted)
-    least = min(each.lack_of_fit for each in fitted if each.curve != POINTS)
-    missing = {each.curve: misses(each) and each.lack_of_fit > _FAR_WORSE * least for each in fitted}
+    # Where all miss, as with one odd batch, only those that are far worse than the best go last.
+    missing = {each.curve: misses(each) for each in fitted}
+    if all(missing.values()):
+        least = min(each.lack_of_fit for each in fitted)
+        missing = {each.curve: each.lack_of_fit > _FAR_WORSE * least for each in fitted}
     fitted.sort(
         key=lambda each: (
             each.curve != chosen,

@@ -1,0 +1,127 @@
+"""Rearing records as people keep them."""
+
+import pytest
+
+from delaysim import InputError
+from delaysim.commands.fit_lab.batches import checked, laying, rearings
+from delaysim.data.rearing.reader import read_lab
+from delaysim.tables.options import ReadOptions
+
+
+@pytest.fixture
+def read(tmp_path):
+    def records(text, notes=None, **named):
+        (tmp_path / "lab.csv").write_text(text, encoding="utf-8")
+        return checked(read_lab(tmp_path / "lab.csv", ReadOptions(), named, notes))
+
+    return records
+
+
+def at_first_temperature(records, *figures):
+    return {
+        each.stage: pytest.approx([getattr(each, name)[0] for name in figures], nan_ok=True)
+        for each in rearings(records)
+    }
+
+
+NAN = float("nan")
+
+
+@pytest.mark.parametrize(
+    ("text", "named"),
+    [
+        ("temp,n,egg_mean,egg_se,larva_mean,larva_se,total_mean\n20,16,5,0.25,12,0.5,17", {}),
+        ("T (°C);N;Egg (days);SD;Larva (days);SD;Egg to adult\n20;16;5;1;12;2;17", {}),
+        ("temperature,n,meanEgg,sdEgg,larvaDuration,larva (SD),days\n20,16,5,1,12,2,17", {}),
+        ("temperature,stage,days,sem,n\n20,egg,5,0.25,16\n20,larva,12,0.5,16", {}),
+        (
+            "c,what,how long,spread,k\n20,egg,5,1,16\n20,larva,12,2,16",
+            {"temperature": "c", "stage": "what", "days": "3", "sd": "spread", "n": "k"},
+        ),
+    ],
+)
+def test_means_in_any_layout(read, text, named):
+    found = at_first_temperature(read(text, **named), "days", "variance", "n")
+    assert found == {"egg": [5, 1, 16], "larva": [12, 4, 16]}
+
+
+def test_stages_of_the_users_own_names(read):
+    records = read("temperature,feeding,feeding sd,resting,weight\n20,5,1,12,3", days="feeding,resting")
+    assert at_first_temperature(records, "days", "variance") == {"feeding": [5, 1], "resting": [12, NAN]}
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "temperature,sex,days,n\n20,f,12,30\n20,m,8,10",
+        "temperature,n,days_female,n_female,days_male,n_male\n20,40,12,30,8,10",
+        "temperature,rep,mean days\n20,1,10\n20,2,11\n20,3,12",
+    ],
+)
+def test_the_means_of_sexes_or_replicates_are_pooled_and_tell_no_spread(read, text):
+    assert at_first_temperature(read(text), "days", "variance") == {"stage": [11, NAN]}
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "temperature,days\n20,9\n20,11\n20,dead\n20,10",
+        "temperature,days,survived\n20,9,yes\n20,11,yes\n20,2,no\n20,10,yes",
+        "temperature,days,died\n20,9,0\n20,11,0\n20,,1\n20,10,0",
+        "temperature,days,sd,n,started,dead\n20,10,1,3,4,1",
+        "temperature,days,sd,n,mortality (%)\n20,10,1,4,25",
+        "temperature,start,end,death\n20,1/5/2024,10/5/2024,\n20,1/5/2024,12/5/2024,\n"
+        "20,1/5/2024,,3/5/2024\n20,3/5/2024,13/5/2024,20/5/2024",
+    ],
+)
+def test_deaths_in_any_form(read, text):
+    assert at_first_temperature(read(text), "days", "variance", "survival") == {"stage": [10, 1, 0.75]}
+
+
+def test_dates_of_a_whole_life(read):
+    notes = []
+    records = read(
+        "temperature,laid,hatched,pupated,emerged,died,sex,fecundity\n"
+        "20,2024-05-01,2024-05-06,2024-05-26,2024-06-03,2024-06-13,F,80\n"
+        "20,2024-05-01,2024-05-06,2024-05-26,2024-06-03,2024-06-06,M,0\n"
+        "20,2024-05-01,2024-05-06,,,2024-05-09,,\n"
+        "20,2024-05-01,,,,,,\n",
+        notes,
+    )
+    assert at_first_temperature(records, "days", "survival") == {
+        "egg": [5, 1],
+        "larva": [20, 2 / 3],
+        "pupa": [8, 1],
+        "adult": [10, NAN],
+    }
+    assert laying(records).eggs.tolist() == [80] and "1 individual(s)" in notes[0]
+
+
+def test_one_survival_for_all_stages_is_shared_out_by_their_durations(read):
+    records = read("temperature,egg,larva,longevity,survival,eggs per female\n20,5,10,7,0.729,50")
+    assert at_first_temperature(records, "survival") == {"egg": [0.9], "larva": [0.81], "adult": [NAN]}
+    assert laying(records).eggs.tolist() == [50]
+
+
+def test_a_column_that_is_passed_over_is_named(read):
+    notes = []
+    records = read("temperature,egg,larva,pupa (mg),wandering days\n20,5,10,31,2", notes)
+    assert set(records["stage"]) == {"egg", "larva"} and "pupa (mg), wandering days" in notes[-1]
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        ("temperature,start,end\n20,2024-05-09,2024-05-01", 'line 2: "end" is before "start"'),
+        (
+            "temperature,start,end\n20,2024-05-01,2024-05-09\n20,2024-05-01,2024-05-08\n20,2024-05-01,soon",
+            "line 4",
+        ),
+        ("temperature,start,end\n20,1/5/2024,9/6/2024", "date_order"),
+        ("temperature,days,dead\n20,9,4", "the number that they came from"),
+        ("chamber,days\n20,9", "--set temperature_column=HEADER"),
+    ],
+)
+def test_refusals(read, text, words):
+    with pytest.raises(InputError, match=words):
+        read(text)
