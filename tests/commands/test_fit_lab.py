@@ -200,8 +200,9 @@ def test_points_follow_records_that_no_curve_does(tmp_path):
     assert run_at(study.write(tmp_path / "fitted.xlsx"), 21, "stage", 60)[0] == pytest.approx(10, rel=0.01)
 
 
-def test_three_temperatures_that_turn_get_a_curve_that_turns(tmp_path):
-    study = fitted(pl.DataFrame({"temperature": [15, 25, 31], "days": [40, 18, 30]}), tmp_path)
+@pytest.mark.parametrize("rates", [[0.025, 0.055, 0.033], [0, 0.1, 0]])
+def test_three_temperatures_that_turn_get_a_curve_that_turns(tmp_path, rates):
+    study = fitted(pl.DataFrame({"temperature": [12, 25, 33], "rate": rates}, strict=False), tmp_path)
     assert not alarm(study) and any("a parameter for each temperature" in note for note in study.notes)
 
 

@@ -55,6 +55,7 @@ def test_stages_of_the_users_own_names(read):
     [
         "temperature,sex,days,n\n20,f,12,30\n20,m,8,10",
         "temperature,n,days_female,n_female,days_male,n_male\n20,40,12,30,8,10",
+        "sex,temperature,days,n\nf,20,12,30\nm,20,8,10\nMean,20,10,20",
         "temperature,rep,mean days\n20,1,10\n20,2,11\n20,3,12",
     ],
 )

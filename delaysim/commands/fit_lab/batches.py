@@ -51,7 +51,7 @@ class Rearing:
     @property
     def never(self) -> float:
         """A stage that lasts longer than this many days is as good as never done."""
-        return max(365.0, float(np.nanmin(self.days)) / NEXT_TO_NO_RATE)
+        return float(np.clip(np.nanmin(self.days) / NEXT_TO_NO_RATE, 365, 10_000))
 
     def misses_days(self, days: Floats, beyond_chance: bool = False) -> Mask:
         chance = 2 * np.sqrt(np.nan_to_num(self.relative_variance()) / self.n) * beyond_chance
@@ -154,8 +154,9 @@ def _check(records: pl.DataFrame) -> None:
     for message, broken in rules.items():
         problems.found += [f"{place}: {message}." for place in records.filter(broken)["place"].head(5)]
     if records.drop_nulls("days").is_empty() and records.drop_nulls("rate").is_empty():
+        where = f"{records['place'][0]}: " if records.height else ""
         problems.found.append(
-            "The table has no development time. Give a row per individual: stage, temperature, days."
+            f"{where}no row has a development time. Give days or a rate for those that lived."
         )
     problems.raise_any()
 

@@ -95,7 +95,7 @@ class _Fitter:
 def fit_curve(curve: str, rearing: Rearing, rate: Floats) -> CurveFit | None:
     """None if there are too few temperatures for this curve, or no parameters that it accepts."""
     count, points = len(CURVES[curve].required), len(rate)
-    if count > points or (count > 1 == (rate > 0).sum() and count == points):
+    if count > points:
         return None
     fitter = _Fitter(curve, rearing, rate)
     tries = (

@@ -42,7 +42,7 @@ def starts(curve: str, temperature: Floats, rate: Floats) -> Iterator[dict[str, 
                 "rho": slope,
                 "t_max": hottest + 3 * width + beyond,
                 "delta": width,
-                "offset": -math.exp(slope * threshold),
+                "offset": -math.exp(min(slope * threshold, 30)),
             },
             "belehradek": {"t_min": threshold - beyond, "b": 1 + beyond / 10},
             "rosso": {

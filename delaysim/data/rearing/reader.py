@@ -70,8 +70,12 @@ def _texts(table: Table, column: int | None) -> pl.Series:
 
 def _without_last_total(table: Table, layout: Layout) -> Table:
     """A stage may well be called "total" (egg to adult), but not in one last row alone."""
-    names = _texts(table, layout.column("stage")).to_list()
-    is_total = len(names) > 1 and is_summary(names[-1]) and names[-1] not in names[:-1]
+    last = table.row(len(table) - 1) if len(table) > 1 else []
+    is_total = any(
+        is_summary(cell) and cell not in table.cells(column)[:-1]
+        for column, cell in enumerate(last)
+        if column in (0, layout.column("stage"))
+    )
     return table.take(np.arange(len(table) - is_total))
 
 
@@ -92,14 +96,16 @@ def _parts(table: Table, layout: Layout, options: ReadOptions, notes: list[str])
     dated = dated_stages(table, layout.dates, options, notes) if layout.dates else {}
     is_named_by_row = len(dated) == 1 and layout.column("stage") is not None
     parts: Parts = {("" if is_named_by_row else stage, ""): part for stage, part in dated.items()}
-    problems = Problems()
+    timed = [column for header, column in layout.columns.items() if header.role == "days"]
+    problems, marks_deaths = Problems(), any(marked_dead(table, column).any() for column in timed)
     for (role, stage, sex), column in layout.columns.items():
         if role not in _KEYS and not (dated and role in ("days", "rate")):
             with problems.gathered():
                 part = parts.setdefault((stage, sex), {})
                 part[role] = measured(table, column, role, options)
-                if role == "days" and (dead := marked_dead(table, column)).any():
-                    part["survivors"] = np.where(dead, 0, np.where(np.isnan(part[role]), np.nan, 1))
+                if role == "days" and marks_deaths:
+                    through = np.where(np.isnan(part[role]), np.nan, 1)
+                    part["survivors"] = np.where(marked_dead(table, column), 0, through)
     problems.raise_any()
     for (role, stage, sex), column in layout.columns.items():
         part = parts.get((stage, sex), {})
