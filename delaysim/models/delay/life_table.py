@@ -11,9 +11,10 @@ from delaysim.models.delay.repeating_generation import RepeatingGeneration
 
 TEMPERATURES = range(6, 39, 2)
 _MOST_STAGES = 20
-_STEPS = 7  # of the search for r
+_STEPS = 5  # of the search for r
 _LONGEST, _LONGEST_CHARTED = 1000, 200  # days
-_NEXT_TO_NONE, _SOLVED = 1e-6, 1e-4
+_NEXT_TO_NONE = 1e-6
+_SOLVED = 3e-3  # how near 1 the last sum must be; the step after it comes far nearer
 _FLOOR_OF_GROWTH = -0.5  # any negative number would do; with this one the search is quick
 _OFF_THE_CHART = -99
 _TEMPERATURE = Heading("temperature", "Temperature (°C)", "whole")
