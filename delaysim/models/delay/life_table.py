@@ -77,7 +77,9 @@ def life_table(m: Builder, population: Population) -> None:
     table("life table at constant temperatures", _HEADINGS, shown, note=_note(cycle))
     points = [_points(T, row) for T, row in zip(TEMPERATURES, figures, strict=True)]
     pairs = [
-        each for heading in _HEADINGS for each in (Heading(f"{heading.name} at", "°C", "whole"), heading)
+        each
+        for heading in _HEADINGS
+        for each in (Heading(f"{heading.name} at", f"°C for {heading.name}", "whole"), heading)
     ]
     _charts(m, name, table("the life table's points", pairs, points, sheet=CHART_DATA))
 
@@ -130,7 +132,7 @@ def _solve(renewal: Renewal, R0: Expr, row: _Workings) -> tuple[Expr, Expr]:
     before: tuple[Expr, Expr] = (ZERO, R0)
     r = row.guarded("r1", "r, try 1", guess)
     for step in range(1, _STEPS + 1):
-        total = row.guarded(f"sum{step}", "Euler and Lotka's sum", renewal.newborns(r))
+        total = row.guarded(f"sum{step}", f"Euler and Lotka's sum, try {step}", renewal.newborns(r))
         better = floor + (r - floor) * ((r - floor) / (before[0] - floor)) ** (
             ln(total) / ln(before[1] / total)
         )
