@@ -84,11 +84,9 @@ def _ranked(
             f"Choose one of: {', '.join(each.curve for each in fitted)}."
         )
     aicc = _scores(fitted)
-    # Where all miss, as with one odd batch, only those that are far worse than the best go last.
-    missing = {each.curve: misses(each) for each in fitted}
-    if all(missing.values()):
-        least = min(each.lack_of_fit for each in fitted)
-        missing = {each.curve: each.lack_of_fit > _FAR_WORSE * least for each in fitted}
+    least = min(each.lack_of_fit for each in fitted)
+    # All may miss, as with one odd batch. Then those that are far worse than the best go last.
+    missing = {each.curve: misses(each) * (1 + (each.lack_of_fit > _FAR_WORSE * least)) for each in fitted}
     fitted.sort(
         key=lambda each: (
             each.curve != chosen,
