@@ -29,10 +29,12 @@ def fit_lab(path: Path, given: Mapping[str, Any]) -> Study:
     replays = [replay(each, path.name) for each in life.stages]
     verdict = alarm(replays, life.fecundity) or _AGREES
     notes = sorted([*cautions(life), *reading], key=lambda note: not note.startswith("Warning"))
+    report = lab_report(life, replays, verdict, notes)
     write = partial(
         write_template,
         answers=template(life, path.name, verdict),
         weather=catalogue.weather("tunis", [2001, 2001], ["tmin", "tmax"]),
-        report=lab_report(life, replays, verdict, notes),
+        report=report,
     )
-    return Study(as_frame(ranking(life)), [verdict, *notes], [path], write, as_frame(beside_records(replays)))
+    table, beside = as_frame(ranking(life)), as_frame(beside_records(replays))
+    return Study(table, [verdict, *notes], [path], write, beside, lambda: [report])
