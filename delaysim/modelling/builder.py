@@ -93,6 +93,7 @@ class Builder(Model):
         self.events: dict[str, Measure] = {}
         self.stocks: dict[str, dict[str, str]] = {}  # the columns of what is present, by group and label
         self.default_measures: list[str] = []
+        self.for_results: list[Callable[[], None]] = []  # declare what no study needs
         self.day = self.column("day", "", "Day of the run", prev(Ref("day")) + 1, start=1, style="whole")
         self.days = self.value("run.days", "days", "Length of the run", Over("LAST", self.day), "whole")
         self.time = self.day

@@ -36,6 +36,8 @@ class Simulation:
         """`formulas` says what workbook will follow, if known, so that one too large is refused early."""
         self.project, self._prepared = project, prepare(project)
         model, record = self._prepared.model, self._prepared.record
+        while model.for_results:
+            model.for_results.pop(0)()
         compare_with_observations(model, record.site if record else None)
         self.summary, self.events = model.tables[0], events_table(model)
         dated = (self.events, observed_events_table(model, record.site if record else None))

@@ -1,5 +1,7 @@
 """The whole delay model: its populations, then what a result shows of them."""
 
+from functools import partial
+
 from delaysim.formula.tree import Ref, call
 from delaysim.modelling.builder import Builder
 from delaysim.modelling.kind import Kind
@@ -43,8 +45,7 @@ def declare(m: Builder) -> None:
     for population in everyone:
         population_charts(m, population)
     m.chart("Temperature", "°C", {"daily mean": temperature})
-    for population in everyone:
-        life_table(m, population)
+    m.for_results += [partial(life_table, m, population) for population in everyone]
     m.default_measures = _default_measures(everyone[0])
 
 
