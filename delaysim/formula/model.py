@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from typing import Literal
 
 from delaysim.errors import Place
-from delaysim.formula.report import Chart, Style, Table
+from delaysim.formula.report import CHART_DATA, Chart, Style, Table
 from delaysim.formula.tree import Call, Expr, Label, Ref, names_in
 
 DAILY = "Daily"
@@ -72,6 +72,13 @@ class Model:
 
     def is_daily(self, name: str) -> bool:
         return name in self.columns or name in self.series
+
+    def tabled_values(self) -> set[str]:
+        """Those that are cells of a table of workings. That is their place, and no list of values is."""
+        cells = (
+            cell for table in self.tables if table.sheet == CHART_DATA for row in table.rows for cell in row
+        )
+        return {cell.name for cell in cells if isinstance(cell, Ref) and cell.name in self.values}
 
     def labels(self, expr: Expr) -> list[Label]:
         """The texts that `expr` can give instead of a number."""

@@ -52,11 +52,14 @@ class Addresses:
     columns: dict[str, Address] = field(default_factory=dict)  # of the first day
     echoes: dict[tuple[str, str], Address] = field(default_factory=dict)  # repeated on another sheet
     names: dict[str, str] = field(default_factory=dict)  # in the workbook, by the model's
+    tabled: set[str] = field(init=False)  # values that go by their address, and have no name
     _taken: set[str] = field(default_factory=set)
 
     def __post_init__(self) -> None:
+        self.tabled = self.model.tabled_values()
         for name in (*self.model.inputs, *self.model.values):
-            self.name_of(name)
+            if name not in self.tabled:
+                self.name_of(name)
 
     def name_of(self, name: str) -> str:
         """A daily column gets a name only once a formula needs all its days."""
@@ -117,7 +120,7 @@ class Addresses:
     def _single(self, node: Expr) -> str:
         match node:
             case Ref(name):
-                return self.names[name]
+                return str(self.cells[name]) if name in self.tabled else self.names[name]
             case Span(cells):
                 first, last = (
                     self.cells[cell.name] for cell in (cells[0], cells[-1]) if isinstance(cell, Ref)

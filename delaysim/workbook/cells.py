@@ -5,8 +5,8 @@ from typing import Any
 
 from delaysim.engine.single_run import Run
 from delaysim.formula.report import Content, Style
-from delaysim.formula.tree import Expr
-from delaysim.workbook.addresses import Addresses, works_on_arrays
+from delaysim.formula.tree import Expr, Ref
+from delaysim.workbook.addresses import Address, Addresses, on_sheet, works_on_arrays
 from delaysim.workbook.book import Book, Worksheet, fits_excel, storable
 
 
@@ -22,13 +22,17 @@ class Computed:
         self, sheet: Worksheet, row: int, column: int, content: Content, look: str, style: Style, **more: Any
     ) -> None:
         shown = self.run.shown(content)
+        own_sheet = ""
+        if isinstance(content, Ref) and content.name in self.at.tabled and content.name not in self.at.cells:
+            self.at.cells[content.name] = Address(sheet.name, row, column)
+            content, own_sheet = self.run.model.values[content.name].formula, on_sheet(sheet.name)
         if self.live and isinstance(content, Expr) and shown is not None:
             self.formulas.setdefault(sheet.name, {}).setdefault(row, []).append(column)
             write_formula(
                 sheet,
                 row,
                 column,
-                self.at.formula(content),
+                self.at.formula(content).replace(own_sheet, ""),
                 shown,
                 self.book.format(look, style, 0 if isinstance(shown, str) else shown, **more),
                 works_on_arrays(content),

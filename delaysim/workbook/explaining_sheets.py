@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable, Sequence
 
 from delaysim.formula.functions import FUNCTIONS
-from delaysim.formula.model import DAILY, Model
+from delaysim.formula.model import DAILY, Model, Value
 from delaysim.formula.spelling import in_symbols
 from delaysim.inputs.schema import Form
 from delaysim.workbook.addresses import Address
@@ -77,19 +77,21 @@ def write_help(book: Book, form: Form) -> None:
     )
 
 
+def _listed(cells: Computed) -> dict[str, Value]:
+    return {name: each for name, each in cells.run.model.values.items() if name not in cells.at.tabled}
+
+
 def place_derived(cells: Computed) -> None:
-    cells.at.cells |= {
-        name: Address(DERIVED, line, 1) for line, name in enumerate(cells.run.model.values, _TOP + 1)
-    }
+    cells.at.cells |= {name: Address(DERIVED, line, 1) for line, name in enumerate(_listed(cells), _TOP + 1)}
 
 
 def write_derived(cells: Computed) -> None:
-    book, model = cells.book, cells.run.model
+    book, model, values = cells.book, cells.run.model, _listed(cells)
     sheet = book.sheet(DERIVED, INK)
     intro = "Single numbers that follow from the inputs or from the whole run."
     _page(book, sheet, intro, {"name": 36, "value": 15, "unit": 18, "meaning": 46, "equation": 80})
-    book.regions.append(Region("report", sheet.name, _TOP, _TOP + 1, _TOP + len(model.values), 5, [0]))
-    for name, value in model.values.items():
+    book.regions.append(Region("report", sheet.name, _TOP, _TOP + 1, _TOP + len(values), 5, [0]))
+    for name, value in values.items():
         line = cells.at.cells[name].row
         book.put(sheet, line, 0, name, "words")
         cells.put(sheet, line, 1, value.formula, "cell", value.style)

@@ -43,6 +43,9 @@ class ReportSheets:
     ) -> None:
         """The answer comes first, then the charts, then the rest. `put` writes a table's cell."""
         book, main = self.book, self.main
+        # First, since the main sheet's formulas refer to their cells.
+        for title in dict.fromkeys(table.sheet for table in tables if table.sheet != SUMMARY):
+            self._side_sheet(title, [table for table in tables if table.sheet == title], put)
         own = [table for table in tables if table.sheet == SUMMARY]
         self.spilling = _spilling(own)
         widths = _widths(own, self.spilling)
@@ -57,8 +60,6 @@ class ReportSheets:
         for table in own[1:]:
             line = self._table(main, line, table, put)
         self._notes(line, "Notes from when this was run", [note for note in notes if note not in warnings])
-        for title in dict.fromkeys(table.sheet for table in tables if table.sheet != SUMMARY):
-            self._side_sheet(title, [table for table in tables if table.sheet == title], put)
 
         def cell_range(source: Source) -> str:
             if isinstance(source, str):
