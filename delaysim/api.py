@@ -174,7 +174,7 @@ def calibrate(
 
 
 def fit_lab(path: PathLike, set: Changes = None) -> Study:
-    """Fits every rate curve to rearing records. A row for each stage, curve and parameter."""
+    """Fits development, mortality and eggs to rearing records. A row per stage, curve and parameter."""
     from delaysim.commands.fit_lab.command import fit_lab
 
     return fit_lab(Path(path), set or {})

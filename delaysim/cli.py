@@ -231,7 +231,7 @@ def calibrate(**options: Any) -> None:
 @_set
 @_writes
 def fit_lab(**options: Any) -> None:
-    """Fit rate curves to rearing records, and write a template."""
+    """Fit a life cycle to rearing records, and write a template."""
     _study(api.fit_lab, "fitted", **options)
 
 

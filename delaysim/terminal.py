@@ -21,6 +21,9 @@ def show_run(result: Result) -> None:
 
 def show_study(study: Study) -> None:
     table = study.table
+    alarms = [note for note in study.notes if note.startswith("WARNING")]
+    for alarm in alarms:
+        print(alarm, end="\n\n")
     if "rank" in table.columns:
         table = table.filter(rank=1)
     if "bound" in table.columns:
@@ -36,7 +39,7 @@ def show_study(study: Study) -> None:
     _show(table.drop("start", "end", "reason", "note", strict=False))
     if study.validation is not None:
         _show(study.validation)
-    print(*study.notes, sep="\n")
+    print(*(note for note in study.notes if note not in alarms), sep="\n")
 
 
 def _a_row_per_measure(forecast: pl.DataFrame) -> pl.DataFrame:

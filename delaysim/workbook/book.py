@@ -46,6 +46,7 @@ _LOOKS: dict[str, dict[str, Any]] = {
     "heading": {"bold": True, "font_size": 12, "font_color": INK},
     "paragraph": _WRAPPED,
     "lead": {**_WRAPPED, "font_size": 12},
+    "alarm": {**_WRAPPED, "font_size": 13, "bold": True, "font_color": "#9C0006", "bg_color": "#FFC7CE"},
     "hint": {**_WRAPPED, "font_color": FAINT, "font_size": 9},
     "small": {**_WRAPPED, "font_color": FAINT, "font_size": 8, "align": "center"},
     "header": {

@@ -52,7 +52,7 @@ class ReportSheets:
         book.set_widths(main, widths)
         book.put(main, 0, 0, self.title, "title")
         for line, sentence in enumerate(lead, 3):
-            book.paragraph(main, line, sentence, "lead")
+            book.paragraph(main, line, sentence, "alarm" if sentence.startswith("WARNING") else "lead")
         line = self._table(main, 3 + len(lead) + bool(lead), own[0], put)
         warnings = [note for note in notes if note.startswith("Warning") and note not in in_banner]
         line = self._notes(line, "Take care", warnings)
