@@ -64,6 +64,9 @@ class _Compiler:
 
     def program(self, figures: Sequence[Expr], kept: Sequence[str]) -> Program:
         model = self.model
+        # A figure that is a derived value's own formula need not be compiled twice.
+        derived = {id(value.formula): Ref(name) for name, value in model.values.items()}
+        figures = [derived.get(id(figure), figure) for figure in figures]
         needed = model.needed_for([*kept, *(name for figure in figures for name in names_in(figure))])
         for name in (*kept, *(name for name in model.series if name in needed)):
             self.row(name)
