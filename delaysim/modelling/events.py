@@ -14,6 +14,7 @@ from delaysim.modelling.observations import at_site, day_of_run
 from delaysim.tables.cells import fold
 
 _NOTICEABLE = 1000  # times the least flow that has dates at all: a thousandth of those that began the run
+_COLUMNS_OF_STUDIES = ("scenario", "site", "year", "start", "end", "reason", "note", "bound", "rank")
 _NEVER = Label(1, "does not happen")
 _TOO_SOON = Label(2, "run ends too soon")
 _UNFINISHED = Label(3, "cut short")
@@ -28,9 +29,8 @@ def declare_events(m: Builder) -> None:
         except InputError as error:
             m.notes.append(f'Warning: the event "{row.key}" is left out. {error}')
         else:
-            m.events[row.key] = replace(
-                found, heading=Heading(row.key, row.key, m.time_style), miss=row["miss"]
-            )
+            name = f"{row.key} (event)" if row.key in _COLUMNS_OF_STUDIES else row.key
+            m.events[row.key] = replace(found, heading=Heading(name, name, m.time_style), miss=row["miss"])
 
 
 def _dated(m: Builder, row: Row) -> Measure:

@@ -71,3 +71,14 @@ def test_observed_events_stand_beside_the_models(template, tmp_path):
     observed, model = next(row[1:3] for row in rows if row[0] == seen[0]["event"])
     assert observed - model == 4
     assert any('no event "nevr"' in note and 'Did you mean "never"' in note for note in result.notes)
+
+
+def test_an_event_may_be_named_like_a_column_of_a_study(template, tmp_path):
+    events = [
+        {"event": "start", "measure": "larva.out.p5"},
+        {"event": "larva.out.p50", "measure": "larva.out.p50"},
+    ]
+    path = edited(template("cohort"), tmp_path / "named.xlsx", Events=events)
+    row = delaysim.compare(path).table.row(0, named=True)
+    assert [row["start (event)"], row["larva.out.p50"]] == delaysim.run(path).events["date"].to_list()
+    assert row["start"] == date(2003, 1, 1)

@@ -35,7 +35,8 @@ def declare(m: Builder) -> None:
     for population in everyone:
         follow_flows(m, population)
         _note_births_without_parents(m, population)
-        m.stocks[population.cycle.name] = _stocks(population)
+        # A plant's stage is named after the phase that it leads to.
+        m.stocks[f"{population.cycle.name}, by the stage still to finish"] = _stocks(population)
     _warn_of_a_summer_start(m, everyone)
     check_radiation(m, [stage.row for each in everyone for stage in each.stages.values()])
     m.flows |= {flight: m.flows[present.name] for flight, present in flights.items()}
