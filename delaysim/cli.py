@@ -277,7 +277,7 @@ def _opened(path: Path) -> bool:
 
 
 def main() -> None:
-    gc.set_threshold(200_000)  # a workbook is millions of small objects, none of them garbage
+    gc.set_threshold(2_000_000)  # a workbook is millions of small objects, none of them garbage
     atexit.register(gc.freeze)  # nor need they be searched for it at the end
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):

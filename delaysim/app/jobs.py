@@ -106,7 +106,7 @@ class Jobs:
 def _as_helper(scratch: Path, function: Callable[..., None], *arguments: object) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # the page ends its helpers itself
     tempfile.tempdir = str(scratch)  # so that a killed one leaves nothing behind
-    gc.set_threshold(200_000)  # as the command line does
+    gc.set_threshold(200_000)  # a workbook is millions of small objects
     function(*arguments)
 
 

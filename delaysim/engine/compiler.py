@@ -164,6 +164,8 @@ class _Compiler:
     def lower(self, expr: Expr, tape: _Tape | None = None, target: int | None = None) -> int:
         """The slot that holds `expr`. Daily steps go on `tape`, the last into `target` if it can."""
         match expr:
+            case Call():
+                return self.call(_fused(expr) if expr.function == "+" else expr, tape, target)
             case _Slot(index):
                 return index
             case Ref(name) | Prev(name):
@@ -172,11 +174,9 @@ class _Compiler:
                 assert tape is not None, f"{name} is daily, where one number is needed"
                 tape.reads[name] = None
                 return self.column_slot(name) + isinstance(expr, Prev)
-            case Call():
-                return self.call(_fused(expr), tape, target)
-        if expr not in self.scalars:
-            self.scalars[expr] = self.constant(expr)
-        return self.scalars[expr]
+        if (slot := self.scalars.get(expr)) is None:
+            slot = self.scalars[expr] = self.constant(expr)
+        return slot
 
     def call(self, expr: Call, tape: _Tape | None, target: int | None) -> int:
         if expand := FUNCTIONS[expr.function].expand:
@@ -184,8 +184,8 @@ class _Compiler:
             return self.lower(expand(*lowered), tape, target)
         operands = tuple([self.lower(argument, tape) for argument in expr.arguments])
         key = (expr.function, operands)
-        if all(slot in self.ready_in for slot in operands):
-            sweep = max(self.ready_in[slot] for slot in operands)
+        if all(map(self.ready_in.__contains__, operands)):
+            sweep = max(map(self.ready_in.__getitem__, operands))
             tape = self.setups[sweep]
             target = None if key in tape.known else self.scalar(sweep)
         assert tape is not None

@@ -28,6 +28,8 @@ def spell(expr: Expr, leaf: Callable[[Expr], str], gap: str = "", logic: bool = 
 
     def written(node: Expr) -> tuple[str, int]:
         match node:
+            case Ref():  # the commonest first
+                return leaf(node), ATOM
             case Label():
                 return quoted(node.text), ATOM
             case Number(value):

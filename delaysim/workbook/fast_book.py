@@ -1,6 +1,9 @@
-"""Reaches into XlsxWriter to compress a workbook less hard, and three times as fast."""
+"""Reaches into XlsxWriter to save a workbook sooner: its parts are compressed while the next are made."""
 
-from io import BytesIO
+from collections.abc import Callable
+from concurrent.futures import Future, ThreadPoolExecutor
+from functools import partial
+from io import BytesIO, StringIO
 from pathlib import Path
 from typing import Any
 from zipfile import ZIP_DEFLATED, ZipFile, ZipInfo
@@ -8,26 +11,60 @@ from zipfile import ZIP_DEFLATED, ZipFile, ZipInfo
 from xlsxwriter.packager import Packager
 from xlsxwriter.workbook import Workbook
 
-_LEVEL = 2  # a seventh larger than at the usual 6
+_LEVEL = 2  # three times as fast as the usual 6, and a seventh larger
 
 
 class FastBook(Workbook):  # type: ignore[misc]
     def __init__(self) -> None:
         super().__init__(BytesIO(), {"in_memory": True})
-        self._packager = _Withholder()
+
+    def add_chart(self, options: dict[str, str]) -> Any:
+        chart = super().add_chart(options)
+        chart._write_num_cache = partial(_write_points, chart)
+        return chart
 
     def save(self, path: Path) -> None:
-        self.close()
-        with ZipFile(path, "w") as archive:
-            for content, name, _ in self._packager.filenames:
-                archive.writestr(ZipInfo(name), content.getvalue(), ZIP_DEFLATED, _LEVEL)
+        jobs: list[Future[None]] = []
+        with ZipFile(path, "w") as archive, ThreadPoolExecutor(1) as thread:
 
-    def _get_packager(self) -> Any:
-        return self._packager
+            def add(name: str, content: StringIO) -> None:
+                jobs.append(
+                    thread.submit(archive.writestr, ZipInfo(name), content.getvalue(), ZIP_DEFLATED, _LEVEL)
+                )
+
+            self._get_packager = partial(_Parts, add)
+            self.close()
+        for job in jobs:
+            job.result()  # raises, if the disk was full
 
 
-class _Withholder(Packager):  # type: ignore[misc]
+class _Parts(Packager):  # type: ignore[misc]
+    """Hands each finished part to `add`, and leaves XlsxWriter none."""
+
+    def __init__(self, add: Callable[[str, StringIO], None]) -> None:
+        super().__init__()
+        self._add = add
+
+    def _filename(self, name: str) -> Any:
+        self._hand_over()
+        return super()._filename(name)
+
     def _create_package(self) -> list[Any]:
-        """Makes the parts, and leaves XlsxWriter none to compress."""
         super()._create_package()
+        self._hand_over()
         return []
+
+    def _hand_over(self) -> None:
+        while self.filenames:
+            content, name, _ = self.filenames.pop(0)
+            self._add(name, content)
+
+
+def _write_points(chart: Any, numbers: list[Any] | None) -> None:
+    """XlsxWriter escapes each one. Only a daily column gives nothing but floats."""
+    if not (numbers and all(type(each) is float for each in numbers)):
+        type(chart)._write_num_cache(chart, numbers)
+        return
+    points = "".join([f'<c:pt idx="{at}"><c:v>{each}</c:v></c:pt>' for at, each in enumerate(numbers)])
+    heading = f'<c:formatCode>General</c:formatCode><c:ptCount val="{len(numbers)}"/>'
+    chart.fh.write(f"<c:numCache>{heading}{points}</c:numCache>")
