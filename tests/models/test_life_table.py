@@ -134,3 +134,9 @@ def test_the_table_follows_an_edit_in_the_spreadsheet(workbook, tmp_path, recalc
     top = next(at for at, row in enumerate(rows) if "life table at constant" in str(row[0]))
     found = recalculator.values(changed)["Summary"]
     assert differences({"": rows[top : top + 20]}, {"": found[top : top + 20]}) == []
+
+
+def test_a_table_from_assumed_inputs_says_so(workbook, tmp_path):
+    _, own = table_of(workbook(THREE, {"eggs_per_female": 30}), tmp_path)
+    _, guessed = table_of(workbook(THREE, {"eggs_per_female": 30, "source": "assumed"}), tmp_path)
+    assert "are assumed" in guessed and "are assumed" not in own

@@ -90,8 +90,12 @@ def _note(cycle: RepeatingGeneration) -> str:
     if cycle.population.cycle.replacements:
         end += f", with the values of generation {cycle.layers.generation}"
     averaged = ", ".join(cycle.chamber.averaged)
+    rows = (cycle.population.row, *cycle.population.cycle.stages)
+    is_assumed = any("assumed" in (row["source"] or "") for row in rows)
     return (
-        f"As in a rearing chamber: no crowding, treatment or season, and only as good as the inputs. "
+        "Some of its inputs are assumed, so these are not measured figures for the species. "
+        * is_assumed
+        + "As in a rearing chamber: no crowding, treatment or season, and only as good as the inputs. "
         f"Development and survival are from birth to {end}. The population grows where R0 is above 1. "
         f"A dash: no growth, next to no survivors, over {_LONGEST:,} days, or no r found."
         + (f" Held at their means over this run: {averaged}." if averaged else "")
