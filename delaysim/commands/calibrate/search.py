@@ -36,10 +36,16 @@ class Problem:
     def misfit(self, values: Floats, used: Chosen = _ALL) -> Floats:
         return np.asarray((self.evidence.residuals(self.predict(values))[:, used] ** 2).sum(axis=1))
 
-    def slopes(self, values: Floats, of: Callable[[Floats], Floats] = lambda predicted: predicted) -> Floats:
+    def slopes(
+        self,
+        values: Floats,
+        of: Callable[[Floats], Floats] = lambda predicted: predicted,
+        step: float = _STEP,
+    ) -> Floats:
         """Observations x continuous inputs. One-sided at a bound, or where a step is refused."""
         free = np.flatnonzero(~self.is_whole)
-        steps = np.eye(len(values))[free] * _STEP * np.maximum(np.abs(values), 1e-2 * (self.high - self.low))
+        ranges = self.high - self.low
+        steps = np.eye(len(values))[free] * step * np.clip(np.abs(values), 1e-2 * ranges, ranges)
         points = np.clip(np.vstack([values, values + steps, values - steps]), self.low, self.high)
         predicted = self.predict(points)
         refused = np.isnan(predicted).any(axis=1)

@@ -9,6 +9,7 @@ from delaysim.commands.calibrate.search import Problem
 from delaysim.engine.program import Floats
 
 _ENOUGH_SEASONS = 10
+_WIDE_STEP = 0.03
 _INSEPARABLE = 0.98
 _FURTHEST_WHOLE = 15
 _FURTHEST_DATE = 60
@@ -48,7 +49,9 @@ def _sandwich(problem: Problem, best: Floats) -> tuple[Floats, int, Floats]:
 
     Errors within a season go together, so with enough seasons each counts as one.
     """
-    evidence, predicted, slopes = problem.evidence, problem.predict(best)[0], problem.slopes(best)
+    evidence, predicted = problem.evidence, problem.predict(best)[0]
+    # A date leaps over a cold spell. Seen too closely, one season's leap would seem to fix an input exactly.
+    slopes = problem.slopes(best, step=_WIDE_STEP) if evidence.dates.is_fitted.any() else problem.slopes(best)
     weighted = slopes / evidence.variance(predicted)[:, None]
     information = weighted.T * evidence.grip(predicted) @ slopes
     scale = np.sqrt(np.diag(information))
