@@ -129,3 +129,20 @@ def test_trapping_days_and_plain_numbers(template):
 def test_a_faulty_request_is_explained(template, options, complaint):
     with pytest.raises(delaysim.InputError, match=complaint):
         delaysim.optimize(template("cohort"), minimize=LEFT, **options)
+
+
+def test_each_of_two_sprays_has_the_window_of_its_own_benefit(template):
+    """The strong spray alone gives over 90 % of the joint benefit, whenever the weak one is."""
+    changes = SHORT | sprays(2) | {"treatment1.killed": 0.99, "treatment2.killed": 0.3}
+    vary = ["treatment1.date=2003-06-07:2003-06-09", "treatment2.date=2003-06-01:2003-07-20"]
+    study = delaysim.optimize(template("cohort"), set=changes, vary=vary, minimize=LEFT)
+    first, _, least = study.table.row(0)
+    alone = left(
+        template("cohort"), SHORT | sprays(1) | {"treatment1.killed": 0.99, "treatment1.date": first}
+    )
+    outcomes = study.table.filter(study.table["treatment1.date"] == first).rows()
+    good = [day for _, day, outcome in outcomes if alone - outcome >= 0.9 * (alone - least)]
+    assert (
+        f"treatment2.date keeps 90% of what it adds to the others from {min(good)} to {max(good)}."
+        in study.notes
+    )

@@ -42,10 +42,15 @@ class Findings:
         return np.array([self.tried[each] for each in line_through(self.best, at, self.axes[at])])
 
     def window(self, at: int) -> tuple[float, float] | None:
-        """The unbroken run of values around the best that keeps most of the benefit."""
+        """The unbroken run of values around the best that keeps most of the benefit.
+
+        Among several inputs that is its own, over its worst value: else one spray's would cover for another.
+        """
         if not self.benefit > 0:
             return None
-        axis, is_good = self.axes[at], self.reference - self.along(at) >= _KEPT * self.benefit
+        axis, outcomes = self.axes[at], self.along(at)
+        worst = min(self.reference, np.nanmax(outcomes)) if self.factors[1:] else self.reference
+        is_good = worst - outcomes >= _KEPT * (worst - self.tried[self.best])
         bad, centre = np.flatnonzero(~is_good), int(np.searchsorted(axis, self.best[at]))
         return axis[bad[bad < centre].max(initial=-1) + 1], axis[bad[bad > centre].min(initial=len(axis)) - 1]
 
@@ -76,8 +81,8 @@ def headlines(found: Findings) -> list[str]:
     for at, each in enumerate(found.factors):
         if window := found.window(at):
             low, high = (_words(value, each.is_date) for value in window)
-            others = ", with the others at their best" if len(found.factors) > 1 else ""
-            lines.append(f"{each.name} keeps {_KEPT:.0%} of that benefit from {low} to {high}{others}.")
+            what = "what it adds to the others" if found.factors[1:] else "that benefit"
+            lines.append(f"{each.name} keeps {_KEPT:.0%} of {what} from {low} to {high}.")
     return lines
 
 
