@@ -1,7 +1,7 @@
 """A filled-in template: every answer, with the place where it was given."""
 
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -9,6 +9,7 @@ from delaysim.errors import InputError, Place, Problems, fault, suggestion
 from delaysim.files.grid import Cell, Grid
 from delaysim.files.original import Original
 from delaysim.inputs.schema import Answer, Field, Form, Sheet
+from delaysim.tables.cells import to_text
 
 MOST_ROWS = 10_000
 
@@ -51,6 +52,13 @@ class Row:
         if self.place.source.startswith("--") or self.place.sheet == "Scenarios" != self.sheet.title:
             remedy = f"Give {self.name_of(name)} too"
         return fault(self.place_of(name), f"{name}{whose} is missing{reason}. {remedy}.")
+
+    def described(self, apart_from: Collection[str] = ()) -> str:
+        """Its answers in a sentence, if it has any."""
+        names = (each.name for each in self.sheet.fields if each.name != "source")
+        shown = (name for name in names if self[name] is not None and self.name_of(name) not in apart_from)
+        listed = "; ".join(f"{name} = {to_text(self[name])}" for name in shown)
+        return listed and f"{self.key} has {listed}."
 
     def with_entries(self, entries: Mapping[str, Entry]) -> "Row":
         return replace(self, entries={**self.entries, **entries})

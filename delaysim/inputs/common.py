@@ -19,13 +19,6 @@ _PERIOD = (
     ),
     layout_text("site", "Which site to run, if the weather has several"),
     Field("weather_source", "Where the weather comes from", kind="text", optional=True),
-    Field(
-        "weather_until",
-        "The Weather sheet's later days are assumed, not measured",
-        kind="date",
-        optional=True,
-        since=2,
-    ),
     Field("temperature_shift", "Added to every temperature", "°C", low=-30, high=30, optional=True),
     Field("rain_factor", "Multiplies every day's rain", low=0, high=100, optional=True),
     Field("latitude", "Of the site, for the sun; south is negative", "°", low=-90, high=90, optional=True),

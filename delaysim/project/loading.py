@@ -76,8 +76,6 @@ def _with_changes(request: Request, answers: Answers, problems: Problems) -> Ans
     for name in request.varied:
         with problems.gathered():
             answers = _with_stand_in(answers, name, Place(f"--vary {name}"))
-    if request.weather_sources and "weather_until" in answers.settings.entries.keys() - request.changes:
-        answers = answers.changed({"weather_until": Entry(None, answers.settings.place)})
     return answers
 
 

@@ -13,7 +13,7 @@ from delaysim.engine.single_run import run_model
 from delaysim.errors import InputError
 from delaysim.formula.dates import to_serial
 from delaysim.formula.report import Report, Table
-from delaysim.inputs.answers import Answers, Entry, Row
+from delaysim.inputs.answers import Answers, Entry
 from delaysim.inputs.reading_settings import WEATHER_READING
 from delaysim.modelling.builder import Builder
 from delaysim.modelling.events import events_table, observed_events_table
@@ -62,7 +62,7 @@ class Simulation:
                 "date": to_serial(self._prepared.days[0]) + np.arange(days, dtype=np.float64)
             }
             reading = [
-                *_about_the_period(project.answers.settings, record, *self._prepared.days),
+                *_about_the_period(record, *self._prepared.days),
                 project.weather.describe(needed),
                 *record.notes(*self._prepared.days),
             ]
@@ -103,17 +103,12 @@ class Simulation:
         return WeatherSheet(table, is_first.arg_true()[0])
 
 
-def _about_the_period(settings: Row, record: Record, start: date, end: date) -> list[str]:
+def _about_the_period(record: Record, start: date, end: date) -> list[str]:
     notes = [f"The run is from {start} to {end}{f', at {record.site}' if record.site else ''}."]
     if record.last > end:
         notes.append(
             f"The weather goes on until {record.last}, beyond end. "
             "To use it, change end, choose a later season with --year, or use forecast."
-        )
-    if (until := settings["weather_until"]) and until < end:
-        notes.append(
-            f"After {until} the weather is assumed: a typical past year's. "
-            "Type better values into the sheet Weather."
         )
     return notes
 

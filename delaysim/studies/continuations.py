@@ -1,7 +1,6 @@
 """The season under way at a site: its weather so far, then each past year's."""
 
 from collections.abc import Sequence
-from contextlib import suppress
 from dataclasses import dataclass, replace
 from datetime import date, timedelta
 from functools import cache
@@ -52,12 +51,12 @@ def site_records(project: Project, weather: Weather, sites: Sequence[str | None]
     return [weather.record(site, needed(tuple(weather.columns_at(site)))) for site in sites]
 
 
-def chosen_day(given: date | str | None, project: Project, records: Sequence[Record]) -> date:
+def chosen_day(given: date | str | None, records: Sequence[Record]) -> date:
     try:
         day = to_date(given)
     except ValueError as error:
         raise fault(Place("--today"), str(error)) from None
-    return day or project.answers.settings["weather_until"] or max(record.last for record in records)
+    return day or max(record.last_measured for record in records)
 
 
 def as_of(project: Project, today: date) -> Project:
@@ -77,7 +76,7 @@ def as_of(project: Project, today: date) -> Project:
 
 def continuations(record: Record, settings: Row, today: date) -> Continuations:
     start, end, at = settings["start"], settings["end"], f" at {record.site}" if record.site else ""
-    until = min(today, record.last)
+    until = min(today, record.last_measured)
     # A day that was filled in has seen the days after it, and one with few readings is not over.
     while until >= record.first and until < end and any(each.marked for each in record.remarks(until, until)):
         until -= _DAY
@@ -94,19 +93,21 @@ def continuations(record: Record, settings: Row, today: date) -> Continuations:
         joined = {name: np.concatenate([part[name] for part in parts]) for name in record.values}
         return Season((end - start).days + 1, start, joined)
 
-    usual = [on_these_days(each) for each in _in_past_years(record, start, end, until).values()]
+    usual = [on_these_days(each) for each in _in_past_years(record, start, end, until)[0].values()]
     if until >= end:
         return Continuations(record, until, {start.year: on_these_days(known)}, usual, notes)
     first_unknown = max(start, until + _DAY)
-    rest = _in_past_years(record, first_unknown, end, until)
+    rest, faults = _in_past_years(record, first_unknown, end, until)
     if len(rest) < FEWEST_YEARS:
         raise fault(
             record.place,
             f"a forecast needs the weather of {first_unknown:%d %B} to {end:%d %B} from at least "
             f"{FEWEST_YEARS} past years ({ENOUGH_YEARS} or more is better), but{at} there are {len(rest)} "
             "without long gaps. Add earlier years, if need be from the nearest station: "
-            "give --weather once for each file.",
+            f"give --weather once for each file. {''.join(faults[:1])}".strip(),
         )
+    if faults:
+        notes.append(f"{len(faults)} past year(s){at} cannot be used. The first: {faults[0]}")
     if len(rest) < ENOUGH_YEARS // 2:
         notes.append(
             f"Warning: only {len(rest)} past years continue the season{at}, so the ranges are rough."
@@ -115,12 +116,16 @@ def continuations(record: Record, settings: Row, today: date) -> Continuations:
     return Continuations(record, until, seasons, usual, notes)
 
 
-def _in_past_years(record: Record, first: date, last: date, until: date) -> dict[int, dict[str, Floats]]:
-    """By how many years back, oldest first. A year that cannot be used is passed over."""
-    found = {}
+def _in_past_years(
+    record: Record, first: date, last: date, until: date
+) -> tuple[dict[int, dict[str, Floats]], list[str]]:
+    """By how many years back, oldest first; and what is wrong with each year that is passed over."""
+    found, faults = {}, []
     for back in range(first.year - record.first.year, 0, -1):
         then = shifted(first, -back)
-        if then + (last - first) <= until:
-            with suppress(InputError):
+        if record.first <= then and then + (last - first) <= until:
+            try:
                 found[back] = record.window(then, then + (last - first))
-    return found
+            except InputError as error:
+                faults.append(error.problems[0])
+    return found, faults

@@ -8,6 +8,7 @@ from typing import Any
 
 import polars as pl
 
+from delaysim.data.weather.assumed import ASSUMED
 from delaysim.files.grid import Grid
 from delaysim.formula.arithmetic import FIRST_DATE
 from delaysim.formula.dates import POLARS_DAY_ZERO, from_serial
@@ -20,7 +21,6 @@ from delaysim.workbook.book import PALE, Book, Region, Worksheet
 _TAB = "#A6A6A6"
 _SPARE_ROWS = 3
 WEATHER_HEADER_ROW = 3
-ASSUMED = "assumed weather"  # a day whose note begins so stands out
 _MARKED: dict[str, Any] = {"italic": True, "bg_color": PALE}
 _WEATHER_UNITS = {"temperature": "°C", "tmin": "°C", "tmax": "°C", "rain": "mm", "radiation": "MJ/m²"}
 _INSTRUCTIONS = (

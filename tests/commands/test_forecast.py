@@ -169,6 +169,43 @@ def test_the_workbook_opens_on_bulletins_with_a_live_season_behind(path, recalcu
     assert after < before - 10
 
 
+def test_assumed_days_never_pass_for_measured_ones_but_typed_ones_do(path, tmp_path):
+    first = delaysim.forecast(path, BRUSSELS, today=TODAY)
+    written, week_on = first.write(tmp_path / "forecast.xlsx"), TODAY + timedelta(7)
+    recent = until(BRUSSELS, week_on).filter(pl.col("date").dt.year() == 2005)
+    as_archive = delaysim.forecast(path, [recent, written])
+    assert_frame_equal(as_archive.table, delaysim.forecast(path, BRUSSELS, today=week_on).table)
+    assert any(
+        "weather ends on 2005-05-01" in note for note in delaysim.forecast(written, today=week_on).notes
+    )
+
+    top = len(until(BRUSSELS, TODAY)) + 1
+    typed = edited(
+        written, tmp_path / "hot.xlsx", {("Weather", top + at, "temperature (°C)"): 28 for at in range(7)}
+    )
+    hot = until(BRUSSELS, week_on).with_columns(
+        temperature=pl.when(pl.col("date") > TODAY).then(28).otherwise("temperature")
+    )
+    study = delaysim.forecast(typed)
+    assert_frame_equal(study.table, delaysim.forecast(path, hot).table)
+    notes = [row[2] for row in stored(study.write(tmp_path / "again.xlsx"))["Weather"]]
+    assert sum(str(each).startswith("assumed") for each in notes) == (date(2005, 12, 31) - week_on).days
+
+    spray = {"treatment1.stages": "larva", "treatment1.killed": 0.9}
+    best = delaysim.optimize(written, set=spray, vary=["treatment1.date"], minimize="larva.out.total")
+    assert best.table["treatment1.date"].min() == TODAY
+
+
+def test_it_tells_of_a_treatment_and_of_years_that_it_passes_over(path):
+    crossed = BRUSSELS.with_columns(
+        temperature=pl.when(pl.col("date") == date(1999, 7, 1)).then(99).otherwise("temperature")
+    )
+    spray = {"treatment1.date": "2005-05-20", "treatment1.stages": "larva", "treatment1.killed": 0.9}
+    notes = " ".join(delaysim.forecast(path, crossed, spray, today=TODAY).notes)
+    assert "includes the sheet Treatments" in notes and "date = 2005-05-20" in notes
+    assert "1 past year(s) cannot be used" in notes and "impossible_values=gap" in notes
+
+
 def test_an_example_by_name_runs_the_latest_whole_season_of_other_weather():
     climate = until(catalogue.weather("brussels", [1996, 2000], ["tmin", "tmax"]), date(2000, 5, 1))
     notes = delaysim.run("apple", climate).notes

@@ -12,6 +12,7 @@ from delaysim.commands.forecast.outlook import BOUNDS, Outlook, outlook
 from delaysim.commands.forecast.workbook import bulletins, write_forecast
 from delaysim.data.weather.site_record import Record
 from delaysim.errors import Problems
+from delaysim.inputs.answers import Answers
 from delaysim.inputs.common import OBSERVATIONS
 from delaysim.modelling.builder import Period
 from delaysim.modelling.observations import pooled_sites
@@ -39,7 +40,7 @@ def forecast(
     weather = weather_of(project, "forecast")
     sites: Sequence[str | None] = [only_site] if only_site or not weather.sites else weather.sites
     records = site_records(project, weather, sites)
-    day = chosen_day(today, project, records)
+    day = chosen_day(today, records)
     project = as_of(project, day)
     failures = Problems()
     outlooks = _outlooks(project, records, day, list(dict.fromkeys(measures)), failures)
@@ -51,6 +52,7 @@ def forecast(
     notes += dict.fromkeys(note for each in outlooks for note in each.notes)
     cautions = [
         *(f"Warning: a site has no forecast. {problem}" for problem in failures.found),
+        *_about_the_actions(project.answers),
         *project.how_far_checked,
         *_about_the_ranges(outlooks),
         *([] if weather.sites else pooled_sites(project.answers.rows(OBSERVATIONS))),
@@ -94,6 +96,16 @@ def _outlooks(
             with failures.gathered():
                 found.append(outlook(*tag, outcome))
     return found
+
+
+def _about_the_actions(answers: Answers) -> list[str]:
+    """A spray that is only planned would move the very date by which it is to be timed."""
+    rows = [row for sheet in answers.form.tables if sheet.actions for row in answers.rows(sheet)]
+    if not (listed := " ".join(row.described() for row in rows[:_MOST_HEADLINED])):
+        return []
+    return [
+        f"Warning: the forecast includes the sheet {rows[0].sheet.title}, which moves its dates. {listed}"
+    ]
 
 
 def _about_the_ranges(outlooks: list[Outlook]) -> list[str]:

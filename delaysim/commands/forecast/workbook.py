@@ -8,6 +8,7 @@ import polars as pl
 
 from delaysim.commands.forecast.bulletin import bulletin
 from delaysim.commands.forecast.outlook import Outlook
+from delaysim.data.weather.assumed import note_of
 from delaysim.data.weather.reader import read_weather
 from delaysim.errors import InputError
 from delaysim.formula.report import Report
@@ -15,7 +16,6 @@ from delaysim.inputs.answers import Entry
 from delaysim.inputs.reading_settings import GAPS, read_options
 from delaysim.project.request import Project
 from delaysim.project.simulation import Simulation
-from delaysim.workbook.input_sheets import ASSUMED
 
 MOST_SITES = 50
 
@@ -34,19 +34,13 @@ def bulletins(outlooks: list[Outlook], today: date, notes: list[str]) -> list[Re
 def write_forecast(project: Project, outlooks: list[Outlook], reports: list[Report], path: Path) -> list[str]:
     settings = project.answers.settings
     live = next((each for each in outlooks if each.site.record.site == settings["site"]), outlooks[0])
-    site, until = live.site.record.site, live.site.known_until
+    site = live.site.record.site
     gaps = replace(
         settings,
         entries={each.name: settings.entries[each.name] for each in GAPS if each.name in settings.entries},
     )
     weather = read_weather(_weather(project, outlooks, live), read_options(gaps))
-    changes: dict[str, str | date] = {
-        **({"site": site} if site else {}),
-        **({"weather_until": until} if until < settings["end"] else {}),
-    }
-    project = replace(project, weather=weather).changed(
-        {name: Entry(value, settings.place) for name, value in changes.items()}
-    )
+    project = replace(project, weather=weather).changed({"site": Entry(site, settings.place)} if site else {})
     return Simulation(project, formulas=True).write_workbook(path, bulletins=reports)
 
 
@@ -65,7 +59,9 @@ def _weather(project: Project, outlooks: list[Outlook], live: Outlook) -> pl.Dat
         frames.append(table.filter(pl.col("date") <= until, *([pl.col("site") == name] if name else [])))
         season = each.site.seasons[each.typical_year]
         days = pl.date_range(start, start + timedelta(season.days - 1), eager=True)
-        labels = {"note": f"{ASSUMED}, as in {each.typical_year}", **({"site": name} if name else {})}
-        typical = pl.DataFrame({"date": days, **season.weather}).filter(pl.col("date") > until)
-        frames.append(typical.with_columns(pl.lit(text).alias(header) for header, text in labels.items()))
+        notes = [note_of(each.typical_year, day) for day in zip(*season.weather.values(), strict=True)]
+        typical = pl.DataFrame(
+            {"date": days, **season.weather, "note": notes, **({"site": name} if name else {})}
+        )
+        frames.append(typical.filter(pl.col("date") > until))
     return pl.concat(frames, how="diagonal_relaxed")

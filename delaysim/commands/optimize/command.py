@@ -25,7 +25,6 @@ from delaysim.studies.progress import progress
 from delaysim.studies.study import Study, reported
 from delaysim.studies.trials import Trials
 from delaysim.studies.workers import Workers, workers
-from delaysim.tables.cells import to_text
 
 MOST_INPUTS = 3
 _MOST_RUNS = 70_000  # beyond these, not every candidate is tried
@@ -69,7 +68,8 @@ def optimize(
         ]
     )
     found = Findings(factors, axes, heading, tried, order[0], float(reference), bool(actions))
-    notes = [*filter(None, (_described(row, factors) for row in actions)), *project.how_far_checked]
+    varied = {each.name for each in factors}
+    notes = [*filter(None, (row.described(varied) for row in actions)), *project.how_far_checked]
     notes += [*setting.notes, *project.answers.notes, *judge.trials.model.notes]
     if not is_exhaustive:
         notes.append("There are too many candidates to try all: a coarse grid was refined around its best.")
@@ -172,14 +172,3 @@ def _without(answers: Answers, actions: Sequence[Row]) -> Answers:
             each.sheet, [row for row in answers.rows(each.sheet) if row.key != each.key]
         )
     return answers
-
-
-def _described(action: Row, factors: Sequence[Factor]) -> str:
-    """Whoever is handed the answer must see what product it is for."""
-    varied = {each.name for each in factors}
-    fixed = [
-        f"{each.name} = {to_text(action[each.name])}"
-        for each in action.sheet.fields
-        if each.name != "source" and action[each.name] is not None and action.name_of(each.name) not in varied
-    ]
-    return f"{action.key} has {'; '.join(fixed)}." if fixed else ""

@@ -24,7 +24,10 @@ class Setting:
 
 
 def own_season(project: Project) -> Setting:
+    """A forecast's workbook is of the season under way."""
     prepared = prepare(project)
+    if prepared.record and prepared.record.last_measured < min(prepared.days[1], prepared.record.last):
+        return from_today(project, None)
     period, weather = prepared.model.period, prepared.record.window(*prepared.days) if prepared.record else {}
     notes = [f"The run is from {prepared.days[0]} to {prepared.days[1]}."] if period.start else []
     return Setting(project, [Season(period.days, period.start, weather)], notes)
@@ -37,7 +40,7 @@ def every_year(project: Project) -> Setting:
     for year in range(record.first.year, record.last.year + 1):
         start, end = season(settings, year)
         try:
-            if record.first <= start and end <= record.last:
+            if record.first <= start and end <= record.last_measured:
                 seasons[year] = Season((end - start).days + 1, start, record.window(start, end))
         except InputError as error:
             notes.append(f"Warning: the season of {year} is left out. {error.problems[0]}")
@@ -54,9 +57,9 @@ def every_year(project: Project) -> Setting:
     return Setting(replace(project, answers=in_year(project.answers, own).checked()), in_order, notes)
 
 
-def from_today(project: Project, given: date | str) -> Setting:
+def from_today(project: Project, given: date | str | None) -> Setting:
     (record,) = site_records(project, weather_of(project, "--today"), [project.answers.settings["site"]])
-    today = chosen_day(given, project, [record])
+    today = chosen_day(given, [record])
     project = as_of(project, today)
     if today > project.answers.settings["end"]:
         raise fault(

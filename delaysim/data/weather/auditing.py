@@ -8,7 +8,7 @@ import numpy as np
 
 from delaysim.data.weather.merging import OVERLAP, SiteDays
 from delaysim.data.weather.rows import Days
-from delaysim.data.weather.site_record import Audit, Record, Refusal, Remark, at_site
+from delaysim.data.weather.site_record import NOT_MEASURED, Audit, Record, Refusal, Remark, at_site
 from delaysim.data.weather.unit_checks import unit_checks
 from delaysim.data.weather.units import BOUNDS, UNBOUNDED, own_unit, rounded
 from delaysim.errors import fault
@@ -21,6 +21,8 @@ def audited_record(source: SiteDays, needed: Sequence[str]) -> Record:
     origin = source.span.start
     columns = {name: source.days(name) for name in needed}
     builder = _Builder(source, origin)
+    if len(source.assumed):
+        builder.audit.remarks.append(Remark(NOT_MEASURED, source.assumed, marked=False))
     for name, days in columns.items():
         builder.audit.unit_checks += unit_checks(source, name)
         if np.isnan(days.values).all() and not days.faults and not builder.fills_with_zero(name):

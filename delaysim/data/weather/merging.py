@@ -7,6 +7,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
+from delaysim.data.weather.assumed import assumed_days
 from delaysim.data.weather.radiation import completed
 from delaysim.data.weather.rows import Days, Readings
 from delaysim.data.weather.units import TEMPERATURES, rounded
@@ -49,6 +50,17 @@ class SiteDays:
         """From the first day to the last, counted from 1970."""
         days = [part.readings.dated.days[part.rows] for part in self.parts]
         return range(min(int(each.min()) for each in days), max(int(each.max()) for each in days) + 1)
+
+    @cached_property
+    def assumed(self) -> Indices:
+        """The days whose weather a forecast filled in, and no earlier file has."""
+        found = earlier = np.empty(0, dtype=np.int64)
+        for part in self.parts if any(each.note is not None for each in self.parts) else ():
+            found = np.union1d(
+                found, np.setdiff1d(assumed_days(part.readings, part.rows, part.note), earlier)
+            )
+            earlier = np.append(earlier, part.readings.dated.days[part.rows])
+        return found
 
     def has(self, name: str) -> bool:
         if name == "radiation" and self._judges_radiation:

@@ -7,6 +7,7 @@ from datetime import date
 import numpy as np
 import polars as pl
 
+from delaysim.data.weather.assumed import NOTE
 from delaysim.data.weather.headers import meaning_of
 from delaysim.data.weather.merging import SiteDays
 from delaysim.data.weather.site_record import Record
@@ -19,7 +20,7 @@ def site_rows(
     source: SiteDays, columns: Sequence[str], doubtful: Collection[str], run: tuple[Record, date, date] | None
 ) -> pl.DataFrame:
     """`run` is the record and the period whose filled values are written in, if they are this site's."""
-    origin = source.span.start
+    origin, assumed = source.span.start, set(source.assumed.tolist())
     present = np.zeros(len(source.span), dtype=np.bool_)
     notes: defaultdict[int, list[str]] = defaultdict(list)
     for part in source.parts:
@@ -28,7 +29,9 @@ def site_rows(
         if part.note is not None:
             texts = read_texts(part.readings.dated.table.take(part.rows, only=part.note), 0)
             for at in texts.is_not_null().arg_true():
-                notes[int(days[at])].append(texts[at])
+                is_assumed = days[at] + origin in assumed
+                if text := texts[at] if is_assumed else NOTE.sub("", texts[at]):
+                    notes[int(days[at])].append(text)
 
     values = {name: np.full(len(present), np.nan) for name in columns}
     for name in columns:

@@ -9,6 +9,8 @@ from delaysim.tables.dates import date_of, day_number
 from delaysim.tables.numbers import Floats
 from delaysim.tables.table import Indices, raise_some
 
+NOT_MEASURED = "Warning: the weather is assumed, a typical past year's,"
+
 
 @dataclass(frozen=True)
 class Remark:
@@ -55,13 +57,25 @@ class Record:
     place: Place
     audit: Audit | None = None
 
+    @property
+    def last_measured(self) -> date:
+        """After it, a forecast's workbook has only assumed days."""
+        remarks = self.remarks(self.first, self.last)
+        assumed = {day for each in remarks if each.text == NOT_MEASURED for day in each.days.tolist()}
+        day = day_number(self.last)
+        while day in assumed:
+            day -= 1
+        return date_of(day)
+
     def window(self, start: date, end: date) -> dict[str, Floats]:
         """One value a day of each needed column, both ends included."""
         if not self.first <= start <= end <= self.last:
             raise fault(
                 self.place,
                 f"the weather{at_site(self.site)} runs from {self.first} to {self.last}, but the run needs "
-                f"{start} to {end}. Use --year, or --set start=... and --set end=..., or give more weather.",
+                f"{start} to {end}. Use --year, or --set start=... and --set end=..., or give more weather."
+                + " For a season under way, use forecast."
+                * (end > self.last),
             )
         if self.audit:
             self.audit.check(day_number(start), day_number(end))

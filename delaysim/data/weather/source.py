@@ -8,6 +8,7 @@ import numpy as np
 import polars as pl
 
 from delaysim.data.weather.arrangement import arranged
+from delaysim.data.weather.assumed import assumed_days
 from delaysim.data.weather.columns import Layout, find_layout
 from delaysim.data.weather.headers import meaning_of
 from delaysim.data.weather.latitude import latitudes_above, latitudes_in
@@ -127,6 +128,8 @@ class Source:
             extent = [f"{date_of(dated.days.min())} to {date_of(dated.days.max())}"]
         if names := self.sites and self.sites.names:
             extent.append(f"{len(names):,} sites" if len(names) > 1 else f"site {names[0]}")
+        if len(assumed := assumed_days(self.head, np.arange(len(dated.days)), self.layout.column("note"))):
+            extent.append(f"assumed and not measured from {date_of(assumed.min())}")
         if self.head.sub_daily:
             extent.append("readings within a day combined into days")
         clauses = [", ".join(extent), ", ".join(parts), *remarks]
