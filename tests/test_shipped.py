@@ -20,6 +20,7 @@ from spreadsheet import differences, stored
 
 ROOT = Path(__file__).parent.parent
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+NEW_IN_2 = ("fahrenheit", "forecast", "calibrate", "fit-lab")
 STALE = "stale: run python docs/generate.py"
 
 
@@ -56,17 +57,18 @@ def test_every_value_of_an_example_has_a_source(example):
     assert all(answers.settings.entries[name].source for name in typed)
 
 
-@pytest.mark.parametrize("model", FORMS)
-def test_a_workbook_of_format_1_gives_its_frozen_results(model):
+@pytest.mark.parametrize(
+    "name",
+    [
+        *(f"format{number}/{model}" for number in (1, 2) for model in FORMS),
+        *(f"format2/{each}" for each in NEW_IN_2),
+    ],
+)
+def test_a_workbook_of_each_format_gives_its_frozen_results(name):
     """Never regenerate these: add a migration instead."""
-    folder = ROOT / "tests/format1"
-    frozen = pl.read_parquet(folder / f"{model}.parquet")
-    assert_frame_equal(
-        delaysim.run(folder / f"{model}.xlsx").daily.select(frozen.columns),
-        frozen,
-        rel_tol=1e-9,
-        abs_tol=1e-12,
-    )
+    frozen = pl.read_parquet(ROOT / f"tests/{name}.parquet")
+    daily = delaysim.run(ROOT / f"tests/{name}.xlsx").daily
+    assert_frame_equal(daily.select(frozen.columns), frozen, rel_tol=1e-9, abs_tol=1e-12)
 
 
 @pytest.mark.parametrize("name", ["result", "calibrate", "fit-lab"])
