@@ -13,10 +13,8 @@ from delaysim.engine.sweeps import execute
 from delaysim.formula.model import Model
 from delaysim.formula.tree import Expr
 
-_MOST_LANES, _VECTOR = (
-    64,
-    16,
-)  # runs in a block: enough to pay for a step's dispatch, few enough for the cache
+# Runs in a block: enough to pay for a step's dispatch, few enough for the cache.
+_MOST_LANES, _VECTOR = 64, 16
 _MOST_HISTORY = 8_000_000
 
 
@@ -40,11 +38,17 @@ class Job:
     series: Mapping[str, Floats]  # seasons x days
     season_of: NDArray[np.intp]  # for each run
 
+    def again(self, runs: NDArray[np.intp], batchable: Batchable) -> "Job":
+        """Some of the runs, for other figures."""
+        inputs = {name: values[runs] for name, values in self.inputs.items()}
+        return Job(batchable, self.days, inputs, self.series, self.season_of[runs])
+
 
 @dataclass(frozen=True)
 class Outcome:
     figures: Floats  # figures x runs
     columns: Floats  # days x kept columns x runs
+    job: Job | None = None  # added at home, so that a worker need not send it back
 
 
 def run_job(job: Job) -> Outcome:

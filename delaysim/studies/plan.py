@@ -7,7 +7,7 @@ from datetime import date
 import numpy as np
 from numpy.typing import NDArray
 
-from delaysim.engine.batch import Batchable, Job, Outcome
+from delaysim.engine.batch import Batchable, Job, Outcome, run_job
 from delaysim.engine.program import Floats
 from delaysim.engine.single_run import INCALCULABLE, complaint
 from delaysim.errors import Place
@@ -68,7 +68,10 @@ class Plan:
                 self._finite.append(each.formula)
             elif each.column:
                 self._finite.append(peak(Ref(each.column)))
-        checked = [expr for check in self.checks for expr in (check.holds, *check.details)]
+        # A refusal is rare and its details are costly, so they are worked out only when it happens.
+        self._details: dict[tuple[Expr, ...], Batchable] = {}
+        checked = [check.holds for check in self.checks]
+        checked += [expr for check in self.checks if check.severity == "warn" for expr in check.details]
         figures = dict.fromkeys(
             [
                 *(each.formula for each in self.measures),
@@ -136,10 +139,18 @@ class Plan:
             # The cell is that of whichever scenario this plan was first made for.
             check = replace(check, place=replace(check.place, spot=None))
         failing = np.flatnonzero(self._of(outcome, [check.holds])[0] == 0)
-        details = self._of(outcome, check.details)[:, failing].T.tolist()
+        details = self._details_of(check, outcome, failing).T.tolist() if len(failing) else []
         return [
             (run, complaint(check, numbers)) for run, numbers in zip(failing.tolist(), details, strict=True)
         ]
+
+    def _details_of(self, check: Check, outcome: Outcome, runs: NDArray[np.intp]) -> Floats:
+        if all(each in self._index for each in check.details):
+            return self._of(outcome, check.details)[:, runs]
+        if check.details not in self._details:
+            self._details[check.details] = Batchable.of(self.model, check.details)
+        assert outcome.job
+        return run_job(outcome.job.again(runs, self._details[check.details])).figures
 
     def _of(self, outcome: Outcome, figures: Sequence[Expr]) -> Floats:
         return outcome.figures[[self._index[each] for each in figures]]

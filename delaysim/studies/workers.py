@@ -6,7 +6,7 @@ from collections import deque
 from collections.abc import Iterable, Iterator
 from concurrent.futures import Executor, Future, ThreadPoolExecutor
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, TypeVar
 
 from numba.core.event import Event, Listener, install_listener
@@ -31,14 +31,18 @@ class Workers:
 
     def run(self, jobs: Iterable[tuple[Tag, Job]]) -> Iterator[tuple[Tag, Outcome]]:
         """In order. Only a few jobs exist at a time, which bounds the memory."""
-        waiting: deque[tuple[Tag, Future[Outcome]]] = deque()
+        waiting: deque[tuple[Tag, Job, Future[Outcome]]] = deque()
+
+        def oldest() -> tuple[Tag, Outcome]:
+            tag, job, future = waiting.popleft()
+            return tag, replace(future.result(), job=job)
+
         for tag, job in jobs:
-            waiting.append((tag, self.executor.submit(run_job, job)))
+            waiting.append((tag, job, self.executor.submit(run_job, job)))
             if len(waiting) > 2 * self.count:
-                tag, future = waiting.popleft()
-                yield tag, future.result()
-        for tag, future in waiting:
-            yield tag, future.result()
+                yield oldest()
+        while waiting:
+            yield oldest()
 
 
 class _CompilerNotice(Listener):

@@ -112,8 +112,9 @@ class Readings:
         """`span` holds the days of these rows, counted from 1970."""
         day = self.dated.days[rows] - span.start
         clock = self.dated.seconds[rows] if self.sub_daily and self.dated.seconds is not None else 0 * day
-        order = np.lexsort((clock, day))
-        rows, day, clock = rows[order], day[order], clock[order]
+        if not (day[1:] > day[:-1]).all():
+            order = np.lexsort((clock, day))
+            rows, day, clock = rows[order], day[order], clock[order]
         numbers = self.numbers(name)
         values = numbers.values[rows]
         row_of_day = np.full(len(span), -1)
@@ -146,7 +147,8 @@ class Readings:
                     self, name, int(rows[at]), self._disagreement(name, rows[at - 1], rows[at])
                 )
         same = repeated[values[repeated] == values[repeated - 1]]
-        day, clock, values = np.delete(day, same), np.delete(clock, same), np.delete(values, same)
+        if len(same):
+            day, clock, values = np.delete(day, same), np.delete(clock, same), np.delete(values, same)
 
         daily = np.full(len(span), np.nan)
         if len(day):
