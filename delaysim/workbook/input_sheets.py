@@ -26,7 +26,7 @@ _WEATHER_UNITS = {"temperature": "°C", "tmin": "°C", "tmax": "°C", "rain": "m
 _INSTRUCTIONS = (
     "1. Fill in the grey cells, here and on the other grey tabs. "
     "The Help sheet lists further rows and columns that you may add.",
-    "2. Save, and run:  delaysim run FILE.xlsx --open",
+    "2. Save, and drop this file on delaysim's page, or run:  delaysim run FILE.xlsx --open",
     "3. In the result, change any grey number and everything follows. "
     "After changing an amber or empty cell, run again.",
 )
@@ -88,7 +88,7 @@ class InputSheets:
     def _settings(self, row: Row) -> None:
         book, sheet = self.book, self.book.sheet(row.sheet.title, _TAB)
         shown = [each for each in row.sheet.fields if not each.optional or each.name in row.entries]
-        widths: list[float] = [24, 20, 14, 56, 22, 42]
+        widths: list[float] = [24, 36 if row["checked"] else 20, 14, 56, 22, 42]
         book.set_widths(sheet, widths)
         book.put(sheet, 0, 0, self.answers.title, "title")
         for line, text in enumerate(_INSTRUCTIONS, 1):
