@@ -55,3 +55,7 @@ def test_every_answer_says_how_far_the_species_was_checked():
         delaysim.optimize("corn-earworm", set=spray, vary=vary, minimize="egg.out.total"),
     ]
     assert [sum("Set biofix" in note for note in each.notes) for each in answers] == [1, 1, 1]
+
+
+def test_the_plum_moth_keeps_its_day_length_though_its_diapause_goes_by_date():
+    assert delaysim.run("plum-moth").daily["day_length"].max() == pytest.approx(16.5, abs=0.1)  # Brussels

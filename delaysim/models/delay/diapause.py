@@ -26,6 +26,8 @@ def has_diapause(stage: Row) -> bool:
 def stage_diapause(m: Builder, stage: Row, scheme: Scheme) -> Diapause | None:
     if not has_diapause(stage):
         return None
+    if m.settings["latitude"] is not None:
+        m.use("day_length")  # to be read beside any diapause
     signs = []
     if stage["diapause_below"] is not None:
         signs.append(all_of(m.use("day_length") < m.input(stage, "diapause_below"), days_shorten(m)))
