@@ -21,33 +21,31 @@ def spell(expr: Expr, leaf: Callable[[Expr], str], gap: str = "", logic: bool = 
     """`gap` goes around operators and after commas. With `logic`, a condition stays TRUE or FALSE."""
 
     def operand(node: Expr, at_least: int, logic_allowed: bool = False) -> str:
-        text, precedence = written(node)
-        if isinstance(node, Call) and FUNCTIONS[node.function].logical and not logic_allowed:
-            text, precedence = f"({text})*1" if precedence < ATOM else f"{text}*1", PRODUCT
+        if isinstance(node, Call):
+            text, precedence = called(node.function, node.arguments)
+            if not logic_allowed and FUNCTIONS[node.function].logical:
+                text, precedence = f"({text})*1" if precedence < ATOM else f"{text}*1", PRODUCT
+        elif isinstance(node, Label):
+            return quoted(node.text)
+        elif isinstance(node, Number):
+            text, precedence = number(node.value), SIGN if node.value < 0 else ATOM
+        else:
+            return leaf(node)
         return f"({text})" if precedence < at_least else text
 
-    def written(node: Expr) -> tuple[str, int]:
-        match node:
-            case Ref():  # the commonest first
-                return leaf(node), ATOM
-            case Label():
-                return quoted(node.text), ATOM
-            case Number(value):
-                return number(value), SIGN if value < 0 else ATOM
-            case Call("negate", (argument,)):
-                return "-" + operand(argument, ATOM, logic_allowed=True), SIGN
-            case Call(symbol, (left, right)) if (level := FUNCTIONS[symbol].precedence) < ATOM:
-                # Spreadsheets read -a^b and a^b^c unlike mathematics: leave no room for it.
-                levels = (ATOM, ATOM) if level == POWER else (level + (level == COMPARISON), level + 1)
-                sides = [
-                    operand(*side, level != COMPARISON) for side in zip((left, right), levels, strict=True)
-                ]
-                return (symbol if level == POWER else gap + symbol + gap).join(sides), level
-            case Call(name, arguments):
-                conditions = len(arguments) if FUNCTIONS[name].logical else int(name == "IF")
-                texts = [operand(each, COMPARISON, at < conditions) for at, each in enumerate(arguments)]
-                return (FUNCTIONS[name].spelling or name + "({})").format(("," + gap).join(texts)), ATOM
-        return leaf(node), ATOM
+    def called(name: str, arguments: tuple[Expr, ...]) -> tuple[str, int]:
+        function = FUNCTIONS[name]
+        if name == "negate":
+            return "-" + operand(arguments[0], ATOM, logic_allowed=True), SIGN
+        if (level := function.precedence) < ATOM:
+            (left, right), is_arithmetic = arguments, level != COMPARISON
+            if level == POWER:  # spreadsheets read -a^b and a^b^c unlike mathematics: leave no room for it
+                return operand(left, ATOM, True) + name + operand(right, ATOM, True), level
+            first = operand(left, level if is_arithmetic else level + 1, is_arithmetic)
+            return f"{first}{gap}{name}{gap}{operand(right, level + 1, is_arithmetic)}", level
+        conditions = len(arguments) if function.logical else int(name == "IF")
+        texts = [operand(each, COMPARISON, at < conditions) for at, each in enumerate(arguments)]
+        return (function.spelling or name + "({})").format(("," + gap).join(texts)), ATOM
 
     return operand(expr, COMPARISON, logic)
 

@@ -5,6 +5,7 @@ from collections.abc import Collection, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from datetime import date, datetime, time
+from functools import lru_cache
 from pathlib import Path
 from typing import Any, Literal
 
@@ -204,6 +205,7 @@ def _number_format(style: Style, size: float) -> str:
     return _NUMBER_FORMATS.get(style, "General")
 
 
+@lru_cache(4096)
 def lines_needed(text: str, width: float) -> int:
     """Roughly, where `width` characters fit in a line."""
     return sum(
