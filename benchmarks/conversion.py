@@ -11,7 +11,18 @@ from pathlib import Path
 
 import delaysim
 
-REPEATS = 3
+REPEATS = 5
+EXAMPLES = (
+    "cohort",
+    "lobesia",
+    "plum-moth",
+    "codling-moth",
+    "copepods",
+    "slugs",
+    "voles",
+    "food-web",
+    "equations",
+)
 BARE = """
 import sys, polars, openpyxl, xlsxwriter
 count, days = int(sys.argv[1]), int(sys.argv[2])
@@ -39,7 +50,7 @@ def formulas_in(path):
 
 compileall.compile_dir(Path(delaysim.__file__).parent, quiet=1)  # as pip does on installing
 print("| Example | Formulas | `run`, s | Bare, s | Ratio |\n|---|--:|--:|--:|--:|")
-for name in sys.argv[1:] or delaysim.examples():
+for name in sys.argv[1:] or EXAMPLES:
     with tempfile.TemporaryDirectory() as folder:
         template = delaysim.new(name, Path(folder, "in.xlsx"))
         days, ours, bare = delaysim.run(template).daily.height, [], []

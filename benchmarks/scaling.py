@@ -1,10 +1,14 @@
-"""Time and memory of `run` at the usual size, and at ten times the days, generations or weather rows."""
+"""Time and memory of `run` at the usual size, and at ten times the days, generations or weather rows.
+
+Then a very large model, in `run` against `compare`.
+"""
 
 import tempfile
 from datetime import date, timedelta
 from pathlib import Path
 
 import numpy as np
+import openpyxl
 import polars as pl
 
 import delaysim
@@ -52,3 +56,20 @@ with tempfile.TemporaryDirectory() as name:
             f"{(larger - idle) / (memory - idle):.1f} × the memory",
             flush=True,
         )
+
+    # A large model of one's own: each variable follows the one before.
+    rows = [(f"x{n}", 0, f"prev(x{n}) + 0.3 * (prev(x{n - 1}) - prev(x{n}))") for n in range(1, 1000)]
+    book = openpyxl.Workbook()
+    sheets = {
+        "Settings": [("name", "value"), ("model", "equations"), ("format", 1), ("days", 3650)],
+        "Variables": [("name", "start", "formula"), ("x0", 1, "prev(x0) * 0.999 + 0.001"), *rows],
+    }
+    for title, lines in sheets.items():
+        sheet = book.create_sheet(title)
+        for line in lines:
+            sheet.append(line)
+    book.save(chain := str(folder / "chain.xlsx"))
+    compare, run = (
+        min(in_own_process(f"delaysim.{each}({chain!r})")[0] for _ in range(3)) for each in ("compare", "run")
+    )
+    print(f"1,000 variables for ten years: run {run:.1f} s, {run / compare:.1f} × compare")
