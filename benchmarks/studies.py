@@ -1,6 +1,6 @@
 """`compare` on 20,000 site-years of `lobesia`, against a plain NumPy loop and a hand-written Numba kernel.
 
-All three go from the Parquet file to the example's default measures, and their results are compared.
+All three go from the Parquet file to five measures, which are compared. Ours adds its events and checks.
 """
 
 import sys
