@@ -20,7 +20,7 @@ from delaysim.modelling.events import events_table, observed_events_table
 from delaysim.modelling.observations import compare_with_observations
 from delaysim.project.preparing import needed_weather, prepare
 from delaysim.project.request import Project
-from delaysim.workbook.writer import Outcome, WeatherSheet, refuse_too_large, write_result
+from delaysim.workbook.writer import Showing, WeatherSheet, refuse_too_large, write_result
 
 MOST_CELLS = 60_000_000
 
@@ -78,8 +78,8 @@ class Simulation:
 
     def write_workbook(self, path: Path, live: bool = True, bulletins: Sequence[Report] = ()) -> list[str]:
         """Returns a warning for whatever of the user's own work it could not keep."""
-        outcome = Outcome(self._answers(), self._weather_sheet(), self.run, self.notes, bulletins)
-        return write_result(path, outcome, live)
+        showing = Showing(self._answers(), self._weather_sheet(), self.run, self.notes, bulletins)
+        return write_result(path, showing, live)
 
     def _answers(self) -> Answers:
         """The Weather sheet is written in our own units and headers, so the settings for reading it go."""

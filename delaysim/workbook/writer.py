@@ -75,7 +75,7 @@ def _write_bulletin(book: Book, bulletin: Report) -> None:
 
 
 @dataclass(frozen=True)
-class Outcome:
+class Showing:
     """All that a result shows."""
 
     answers: Answers
@@ -85,16 +85,16 @@ class Outcome:
     bulletins: Sequence[Report] = ()
 
 
-def write_result(path: Path, outcome: Outcome, live: bool) -> list[str]:
+def write_result(path: Path, showing: Showing, live: bool) -> list[str]:
     """Returns a warning for whatever of the user's own work it could not keep."""
-    refuse_too_large(outcome.run.model, outcome.run.days, live)
-    _refuse_early_dates(outcome)
-    old, warnings = open_original(outcome.answers.original)
+    refuse_too_large(showing.run.model, showing.run.days, live)
+    _refuse_early_dates(showing)
+    old, warnings = open_original(showing.answers.original)
     if old is None:
-        outcome = replace(outcome, answers=replace(outcome.answers, original=None))
+        showing = replace(showing, answers=replace(showing.answers, original=None))
     while True:  # what is lost is known only at the end, but belongs near the top
         book = blank_book()
-        lost = _fill(book, replace(outcome, notes=[*outcome.notes, *warnings]), live, old)
+        lost = _fill(book, replace(showing, notes=[*showing.notes, *warnings]), live, old)
         if warnings or not lost:
             break
         warnings = lost
@@ -102,8 +102,8 @@ def write_result(path: Path, outcome: Outcome, live: bool) -> list[str]:
     return warnings
 
 
-def _refuse_early_dates(outcome: Outcome) -> None:
-    run, answers = outcome.run, outcome.answers
+def _refuse_early_dates(showing: Showing) -> None:
+    run, answers = showing.run, showing.answers
     dates = {row.name_of(each.name) for row, each in answers.cells() if each.kind == "date"}
     used = {name: value for name, value in run.model.inputs.items() if name in dates}
     used |= {"The first day of the run": run.columns["date"][0]} if "date" in run.columns else {}
@@ -115,10 +115,10 @@ def _refuse_early_dates(outcome: Outcome) -> None:
             )
 
 
-def _fill(book: Book, outcome: Outcome, live: bool, old: OldBook | None) -> list[str]:
-    answers, weather, run, model = outcome.answers, outcome.weather, outcome.run, outcome.run.model
+def _fill(book: Book, showing: Showing, live: bool, old: OldBook | None) -> list[str]:
+    answers, weather, run, model = showing.answers, showing.weather, showing.run, showing.run.model
     table = weather.table if weather else None
-    for bulletin in outcome.bulletins:
+    for bulletin in showing.bulletins:
         _write_bulletin(book, bulletin)
     report = ReportSheets(book, f"{answers.title}: results")
     inputs = InputSheets(book, answers, model.inputs)
@@ -128,7 +128,7 @@ def _fill(book: Book, outcome: Outcome, live: bool, old: OldBook | None) -> list
     daily = write_daily_sheets(cells)
     write_derived(cells)
     in_banner = [f"Warning: {each}" for each in run.warnings if live]
-    report.write(model.tables, model.charts, outcome.notes, cells.put, cells.at.all_days, in_banner=in_banner)
+    report.write(model.tables, model.charts, showing.notes, cells.put, cells.at.all_days, in_banner=in_banner)
     checks = book.sheet(CHECKS, INK) if live else None
     write_equations(book, model)
     write_help(book, answers.form)
