@@ -165,7 +165,7 @@ class _Compiler:
         """The slot that holds `expr`. Daily steps go on `tape`, the last into `target` if it can."""
         match expr:
             case Call():
-                return self.call(_fused(expr) if expr.function == "+" else expr, tape, target)
+                return self.call(_fused(expr), tape, target)
             case _Slot(index):
                 return index
             case Ref(name) | Prev(name):
