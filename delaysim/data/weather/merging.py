@@ -55,10 +55,9 @@ class SiteDays:
     def assumed(self) -> Indices:
         """The days whose weather a forecast filled in, and no earlier file has."""
         found = earlier = np.empty(0, dtype=np.int64)
-        for part in self.parts if any(each.note is not None for each in self.parts) else ():
-            found = np.union1d(
-                found, np.setdiff1d(assumed_days(part.readings, part.rows, part.note), earlier)
-            )
+        for part in self.parts:
+            if len(own := assumed_days(part.readings, part.rows, part.note)):
+                found = np.union1d(found, np.setdiff1d(own, earlier))
             earlier = np.append(earlier, part.readings.dated.days[part.rows])
         return found
 
