@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from delaysim.engine.order import day_order
-from delaysim.engine.program import Day, Pick, Program, Step, Sweep
+from delaysim.engine.program import SPARE_SLOT, Day, Pick, Program, Step, Sweep
 from delaysim.formula.functions import FUNCTIONS
 from delaysim.formula.model import Model
 from delaysim.formula.tree import (
@@ -52,13 +52,16 @@ class _Tape:
 class _Compiler:
     def __init__(self, model: Model) -> None:
         self.model = model
-        self.slots: list[float] = []
+        self.slots = [0.0] * (SPARE_SLOT + 1)
         self.ready_in: dict[int, int] = {}  # slot that is the same all days -> first sweep that has it
-        self.scalars: dict[Expr, int] = {}
-        self.today: dict[str, int] = {}  # yesterday is in the next slot
+        self.named: dict[str, int] = {}  # inputs and derived values
+        self.numbers: dict[float, int] = {}
+        self.of_all_days: dict[Expr, int] = {}
+        self.pairs: list[int] = []  # today's slots; yesterday is in the next
+        self.today: dict[str, int] = {}
         self.rows: dict[str, int] = {}
         self.picks: defaultdict[int, list[Pick]] = defaultdict(list)
-        self.ending: list[Step] = []
+        self.endings: defaultdict[int, list[Step]] = defaultdict(list)
         self.setups: defaultdict[int, _Tape] = defaultdict(_Tape)
         self.gathers: defaultdict[tuple[int, bool], _Tape] = defaultdict(_Tape)  # by sweep and first day
 
@@ -71,10 +74,10 @@ class _Compiler:
         for name in (*kept, *(name for name in model.series if name in needed)):
             self.row(name)
         inputs = {name: self.scalar(0, value) for name, value in model.inputs.items() if name in needed}
-        self.scalars.update({Ref(name): slot for name, slot in inputs.items()})
+        self.named |= inputs
         for name, value in model.values.items():
             if name in needed:
-                self.scalars[Ref(name)] = self.lower(value.formula)
+                self.named[name] = self.lower(value.formula)
         results = [self.lower(figure) for figure in figures]
         count = max(self.ready_in.values(), default=0) + 1
         for sweep in range(1, count):
@@ -97,7 +100,7 @@ class _Compiler:
         return (
             self.steps({name: formula for name, formula in first.items() if name in daily}),
             self.steps({name: formula for name, formula in later.items() if name in daily}),
-            self.steps({name: formula for name, formula in later.items() if name not in daily}) + self.ending,
+            self.steps({name: formula for name, formula in later.items() if name not in daily}),
         )
 
     def steps(self, formulas: dict[str, Expr]) -> list[Step]:
@@ -113,7 +116,7 @@ class _Compiler:
         loaded = gather.reads if index else [name for name in self.rows if name in self.model.series]
         stored = [] if index else [name for name in self.rows if name in self.model.columns]
         loads, stores = ([(self.column_slot(n), self.rows[n]) for n in names] for names in (loaded, stored))
-        day, end = Day(loads, later + gather.steps, stores), Day([], ending, [])
+        day, end = Day(loads, later + gather.steps, stores), Day([], ending + self.endings[index], [])
         days = (
             Day(loads, first + self.gathers[index, True].steps, stores),
             self.with_days_swapped(day),
@@ -125,7 +128,7 @@ class _Compiler:
 
     def with_days_swapped(self, day: Day) -> Day:
         other = list(range(len(self.slots)))
-        for slot in self.today.values():
+        for slot in self.pairs:
             other[slot], other[slot + 1] = slot + 1, slot
         return Day(
             [(other[slot], row) for slot, row in day.loads],
@@ -142,6 +145,15 @@ class _Compiler:
         self.ready_in[slot] = sweep
         return slot
 
+    def pair(self, value: float = 0.0) -> int:
+        self.pairs.append(self.slot(value))
+        self.slot(value)
+        return self.pairs[-1]
+
+    def at_the_end(self, sweep: int, today: int) -> int:
+        self.endings[sweep].append(Step("copy", self.scalar(sweep + 1), (today,)))
+        return self.endings[sweep][-1].target
+
     def row(self, name: str) -> int:
         return self.rows.setdefault(name, len(self.rows))
 
@@ -157,25 +169,28 @@ class _Compiler:
                 break
             repeated.add(name := column.formula.name)
         if name not in self.today:
-            self.today[name] = self.slot()
-            self.slot()
+            self.today[name] = self.pair()
         return self.today[name]
 
     def lower(self, expr: Expr, tape: _Tape | None = None, target: int | None = None) -> int:
         """The slot that holds `expr`. Daily steps go on `tape`, the last into `target` if it can."""
         match expr:
             case Call():
-                return self.call(_fused(expr), tape, target)
-            case _Slot(index):
-                return index
-            case Ref(name) | Prev(name):
-                if not self.model.is_daily(name):
-                    return self.scalars[Ref(name)]
-                assert tape is not None, f"{name} is daily, where one number is needed"
-                tape.reads[name] = None
-                return self.column_slot(name) + isinstance(expr, Prev)
-        if (slot := self.scalars.get(expr)) is None:
-            slot = self.scalars[expr] = self.constant(expr)
+                return self.call(_fused(expr) if expr.function == "+" else expr, tape, target)
+            case Ref() | Prev():
+                if expr.name in self.named:
+                    return self.named[expr.name]
+                assert tape is not None, f"{expr.name} is daily, where one number is needed"
+                tape.reads[expr.name] = None
+                return self.column_slot(expr.name) + isinstance(expr, Prev)
+            case Number():
+                if expr.value not in self.numbers:
+                    self.numbers[expr.value] = self.scalar(0, expr.value)
+                return self.numbers[expr.value]
+            case _Slot():
+                return expr.index
+        if (slot := self.of_all_days.get(expr)) is None:
+            slot = self.of_all_days[expr] = self.over_days(expr)
         return slot
 
     def call(self, expr: Call, tape: _Tape | None, target: int | None) -> int:
@@ -194,27 +209,24 @@ class _Compiler:
             tape.steps.append(Step(expr.function, tape.known[key], operands))
         return tape.known[key]
 
-    def constant(self, expr: Expr) -> int:
+    def over_days(self, expr: Expr) -> int:
         match expr:
-            case Number(value):
-                return self.scalar(0, value)
             case At(column, day):
                 day_slot = self.lower(day)
                 sweep = self.ready_in[day_slot] + 1
                 self.picks[sweep].append(Pick(self.scalar(sweep), self.row(column.name), day_slot))
                 return self.picks[sweep][-1].target
             case Over("LAST", Ref(name)):
-                self.ending.append(Step("copy", self.scalar(1), (self.column_slot(name),)))
-                return self.ending[-1].target
+                return self.at_the_end(0, self.column_slot(name))
             case First(column, condition):
-                earliest = Over("MIN", if_(condition, column, _NEVER))
+                earliest = _Slot(self.gather("earliest", _NEVER, condition, column))
                 return self.lower(if_(earliest < _NEVER, earliest, math.nan))
-            case Over():
-                return self.gather(expr)
+            case Over(function, daily):
+                return self.gather(*_GATHERERS[function], daily)
         raise TypeError(expr)
 
-    def gather(self, over: Over) -> int:
-        nodes = list(walk(over.daily))
+    def gather(self, function: str, neutral: float, *daily: Expr) -> int:
+        nodes = [node for each in daily for node in walk(each)]
         waits_for = [
             self.lower(node)
             for node in nodes
@@ -222,13 +234,12 @@ class _Compiler:
             or (isinstance(node, Ref) and node.name in self.model.values)
         ]
         sweep = max((self.ready_in[slot] for slot in waits_for), default=0)
-        function, neutral = _GATHERERS[over.function]
-        so_far = self.scalar(sweep + 1, neutral)
+        so_far = self.pair(neutral)
         for first_day in (False,) if any(isinstance(node, Prev) for node in nodes) else (False, True):
             tape = self.gathers[sweep, first_day]
-            operands = (so_far, self.lower(over.daily, tape))
+            operands = (so_far + 1, *(self.lower(each, tape) for each in daily))
             tape.steps.append(Step(function, so_far, operands))
-        return so_far
+        return self.at_the_end(sweep, so_far)
 
 
 def _fused(expr: Call) -> Call:
@@ -236,7 +247,7 @@ def _fused(expr: Call) -> Call:
     terms: list[Expr] = [expr]
     while isinstance(terms[0], Call) and terms[0].function == "+":
         terms[:1] = terms[0].arguments
-    if len(terms) == 1 or not any(_is_product(term) for term in terms):
+    if not any(_is_product(term) for term in terms):
         return expr
     pairs = [term.children if _is_product(term) else (term, ONE) for term in terms]
     return call("dot", *(pair[0] for pair in pairs), *(pair[1] for pair in pairs))

@@ -8,6 +8,7 @@ It is compiled on first use and cached on disk. No code is generated from a user
 import inspect
 import zlib
 from collections.abc import Callable
+from itertools import chain
 from typing import Any, TypeVar
 
 import numpy as np
@@ -15,7 +16,7 @@ from numba import njit
 from numba.extending import register_jitable
 from numpy.typing import NDArray
 
-from delaysim.engine.program import Day, Floats, Program, kind_of_day
+from delaysim.engine.program import SPARE_SLOT, ZERO_SLOT, Day, Floats, Program, Step, kind_of_day
 from delaysim.engine.sweeps import Kernel
 from delaysim.formula import arithmetic as a
 
@@ -23,14 +24,16 @@ Code = NDArray[np.uint32]
 
 NEGLIGIBLE = 1e-150  # a cascade's tail would otherwise turn subnormal, which is a hundred times slower
 _STEPS = (
-    "dot", "*", "+", "-", "/", "copy", "load", "store", "IF", "<", "=", "larger", "smaller", "ABS", "SQRT",
-    "^", "EXP", "LN", "SIN", "COS", "ASIN", "ACOS", "ATAN", "INT", "ROUND", "DATE", "months", "POISSON_TAIL",
-    "IFERROR",
+    "dot", "add dot", "sum", "add sum", "*", "+", "-", "/", "copy", "load", "store", "IF", "<", "<=", "=",
+    "both", "either", "larger", "smaller", "earliest", "ABS", "SQRT", "^", "EXP", "LN", "SIN", "COS", "ASIN",
+    "ACOS", "ATAN", "INT", "ROUND", "DATE", "months", "POISSON_TAIL", "IFERROR",
 )  # fmt: skip
 (
-    DOT, TIMES, PLUS, MINUS, DIVIDE, COPY, LOAD, STORE, IF, LESS, EQUAL, LARGER, SMALLER, ABS, SQRT, POWER,
-    EXP, LN, SIN, COS, ASIN, ACOS, ATAN, INT, ROUND, DATE, MONTHS, POISSON_TAIL, IFERROR,
+    DOT, ADD_DOT, SUM, ADD_SUM, TIMES, PLUS, MINUS, DIVIDE, COPY, LOAD, STORE, IF, LESS, AT_MOST, EQUAL,
+    BOTH, EITHER, LARGER, SMALLER, EARLIEST, ABS, SQRT, POWER, EXP, LN, SIN, COS, ASIN,
+    ACOS, ATAN, INT, ROUND, DATE, MONTHS, POISSON_TAIL, IFERROR,
 ) = range(len(_STEPS))  # fmt: skip
+_OPERANDS = 5  # in a row of code, after the step and its target
 
 # Nothing here allocates, and counting references to the arrays would cost more than a step.
 _PLAIN: dict[str, Any] = {"error_model": "numpy", "_nrt": False}
@@ -49,14 +52,27 @@ def encode(program: Program) -> list[tuple[Code, ...]]:
 
 
 def _encoded(day: Day) -> Code:
-    code: list[int] = []
-    for slot, row in day.loads:
-        code += (LOAD, slot, 1, row)
-    for function, target, operands in day.steps:
-        code += (_STEPS.index(function), target, len(operands), *operands)
-    for slot, row in day.stores:
-        code += (STORE, slot, 1, row)
-    return np.array(code, dtype=np.uint32)
+    steps = [
+        *(Step("load", slot, (row,)) for slot, row in day.loads),
+        *(part for step in day.steps for part in _in_fours(step)),
+        *(Step("store", slot, (row,)) for slot, row in day.stores),
+    ]
+    rows = [(_STEPS.index(name), to, *slots, *[0] * (_OPERANDS - len(slots))) for name, to, slots in steps]
+    return np.array(rows, dtype=np.uint32).reshape(-1, 2 + _OPERANDS)
+
+
+def _in_fours(step: Step) -> list[Step]:
+    """A long sum takes four operands at a time, and its total moves between the target and a spare slot."""
+    function, target, slots = step
+    if function == "dot":
+        slots = tuple(chain(*zip(slots[: len(slots) // 2], slots[len(slots) // 2 :], strict=True)))
+    elif function != "sum":
+        return [step]
+    slots += (ZERO_SLOT,) * (-len(slots) % 4)
+    fours = [slots[at : at + 4] for at in range(0, len(slots), 4)]
+    totals = [SPARE_SLOT if to_come % 2 else target for to_come in reversed(range(len(fours)))]
+    added = (Step(f"add {function}", totals[at], (*fours[at], totals[at - 1])) for at in range(1, len(fours)))
+    return [Step(function, totals[0], fours[0]), *added]
 
 
 def numba_kernel(code: list[tuple[Code, ...]], negligible: float = NEGLIGIBLE) -> Kernel:
@@ -130,45 +146,39 @@ def _flushed(x: float, least: float) -> float:
 
 
 @_inline
-def _dot(r: Floats, to: int, code: Code, at: int, terms: int, least: float) -> None:
-    """Two terms at a time, which halves the traffic to the target."""
-    x, y, done = code[at], code[at + terms], 2 - terms % 2
-    if done == 1:
-        for run in range(r.shape[1]):
-            r[to, run] = r[x, run] * r[y, run]
-    else:
-        u, v = code[at + 1], code[at + terms + 1]
-        for run in range(r.shape[1]):
-            r[to, run] = _flushed(r[x, run] * r[y, run] + r[u, run] * r[v, run], least)
-    for term in range(at + done, at + terms, 2):
-        x, y, u, v = code[term], code[term + terms], code[term + 1], code[term + terms + 1]
-        for run in range(r.shape[1]):
-            r[to, run] = _flushed(r[to, run] + r[x, run] * r[y, run] + r[u, run] * r[v, run], least)
-
-
-@_inline
 def _steps(code: Code, r: Floats, history: Floats, day: int, least: float) -> None:
-    at = 0
-    while at < len(code):
-        step, to, count = code[at], code[at + 1], int(code[at + 2])
-        x, y, z = code[at + 3], code[at + 2 + min(count, 2)], code[at + 2 + count]
+    runs = range(r.shape[1])
+    for at in range(len(code)):
+        step, to, x, y, z, w = code[at, 0], code[at, 1], code[at, 2], code[at, 3], code[at, 4], code[at, 5]
+        total = code[at, 6]
         # fmt: off
-        if step == DOT: _dot(r, to, code, at + 3, count // 2, least)
+        if step == DOT:
+            for i in runs: r[to, i] = _flushed(r[x, i] * r[y, i] + r[z, i] * r[w, i], least)
+        elif step == ADD_DOT:
+            for i in runs: r[to, i] = _flushed(r[total, i] + r[x, i] * r[y, i] + r[z, i] * r[w, i], least)
+        elif step == SUM:
+            for i in runs: r[to, i] = r[x, i] + r[y, i] + r[z, i] + r[w, i]
+        elif step == ADD_SUM:
+            for i in runs: r[to, i] = r[total, i] + r[x, i] + r[y, i] + r[z, i] + r[w, i]
         elif step == TIMES:
-            for run in range(r.shape[1]): r[to, run] = _flushed(r[x, run] * r[y, run], least)
+            for i in runs: r[to, i] = _flushed(r[x, i] * r[y, i], least)
         elif step == PLUS: _map2(_plus, r, to, x, y)
         elif step == MINUS: _map2(a.subtract, r, to, x, y)
         elif step == DIVIDE: _map2(a.divide, r, to, x, y)
         elif step == COPY: _map1(float, r, to, x)
         elif step == LOAD:
-            for run in range(r.shape[1]): r[to, run] = history[day, x, run]
+            for i in runs: r[to, i] = history[day, x, i]
         elif step == STORE:
-            for run in range(r.shape[1]): history[day, x, run] = r[to, run]
+            for i in runs: history[day, x, i] = r[to, i]
         elif step == IF: _map3(a.choose, r, to, x, y, z)
         elif step == LESS: _map2(a.less, r, to, x, y)
+        elif step == AT_MOST: _map2(a.at_most, r, to, x, y)
+        elif step == BOTH: _map2(a.both, r, to, x, y)
+        elif step == EITHER: _map2(a.either, r, to, x, y)
         elif step == EQUAL: _map2(a.equal, r, to, x, y)
         elif step == LARGER: _map2(a.larger, r, to, x, y)
         elif step == SMALLER: _map2(a.smaller, r, to, x, y)
+        elif step == EARLIEST: _map3(a.earliest, r, to, x, y, z)
         elif step == ABS: _map1(abs, r, to, x)
         elif step == SQRT: _map1(a.square_root, r, to, x)
         elif step == POWER: _costly2(a.power, r, to, x, y)
@@ -186,7 +196,6 @@ def _steps(code: Code, r: Floats, history: Floats, day: int, least: float) -> No
         elif step == POISSON_TAIL: _costly2(a.poisson_tail, r, to, x, y)
         elif step == IFERROR: _map2(a.unless_error, r, to, x, y)
         # fmt: on
-        at += 3 + count
 
 
 @_inline

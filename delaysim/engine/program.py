@@ -2,7 +2,8 @@
 
 A program sweeps through the days once for the columns, and once more for each figure that needs
 an earlier one: the date of 50 % needs the total. A column has two slots that trade places each
-day, so yesterday's value is never copied.
+day, so yesterday's value is never copied. So has a sum over the days: no step reads its own target,
+since Numba would then take the runs one by one.
 """
 
 from dataclasses import dataclass
@@ -12,6 +13,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 Floats = NDArray[np.float64]
+
+ZERO_SLOT, SPARE_SLOT = 0, 1  # for a kernel's own use
 
 
 class Step(NamedTuple):

@@ -35,28 +35,32 @@ def _bound(day: Day) -> Callable[[list[float], Floats, int], None]:
     def carry_out(slots: list[float], history: Floats, index: int) -> None:
         for slot, row in day.loads:
             slots[slot] = history.item(index, row)
-        for compute, target, x, y in steps:
+        for compute, target, x, y, z, w in steps:
             if compute is None:
-                slots[target] = sum(map(mul, x(slots), y(slots)))
+                slots[target] = slots[x] * slots[z] + slots[y] * slots[w]
             elif y is None:
                 slots[target] = compute(*x(slots))
-            else:
+            elif z is None:
                 slots[target] = compute(slots[x], slots[y])
+            else:
+                slots[target] = sum(map(mul, x(slots), y(slots)))
         if day.stores:
             history[index, rows] = stored(slots)
 
     return carry_out
 
 
-def _bound_step(step: Step) -> tuple[Any, int, Any, Any]:
+def _bound_step(step: Step) -> tuple[Any, ...]:
     """Sums of products and functions of two numbers are nearly all the work, so each has a short way."""
     function, target, operands = step
     half = len(operands) // 2
+    if function == "dot" and half == 2:
+        return None, target, *operands
     if function == "dot":
-        return None, target, _getter(operands[:half]), _getter(operands[half:])
+        return sum, target, _getter(operands[:half]), _getter(operands[half:]), half, None
     if len(operands) == 2:
-        return _COMPUTE[function], target, operands[0], operands[1]
-    return _COMPUTE[function], target, _getter(operands), None
+        return _COMPUTE[function], target, *operands, None, None
+    return _COMPUTE[function], target, _getter(operands), None, None, None
 
 
 def _getter(indices: Sequence[int]) -> Callable[[list[float]], Sequence[float]]:

@@ -42,9 +42,22 @@ def less(a: float, b: float) -> float:
     return (1.0 if gap > ROUNDING * abs(a) else 0.0) if abs(gap) < INFINITY else NAN
 
 
+def at_most(a: float, b: float) -> float:
+    gap = a - b
+    return (0.0 if gap > ROUNDING * abs(b) else 1.0) if abs(gap) < INFINITY else NAN
+
+
 def equal(a: float, b: float) -> float:
     gap = abs(b - a)
     return (1.0 if gap <= ROUNDING * abs(a) else 0.0) if gap < INFINITY else NAN
+
+
+def both(a: float, b: float) -> float:
+    return (1.0 if (a != 0.0) & (b != 0.0) else 0.0) if (abs(a) < INFINITY) & (abs(b) < INFINITY) else NAN
+
+
+def either(a: float, b: float) -> float:
+    return (1.0 if (a != 0.0) | (b != 0.0) else 0.0) if (abs(a) < INFINITY) & (abs(b) < INFINITY) else NAN
 
 
 def choose(condition: float, yes: float, no: float) -> float:
@@ -61,6 +74,10 @@ def larger(a: float, b: float) -> float:
 
 def smaller(a: float, b: float) -> float:
     return (a if a < b else b) if (abs(a) < INFINITY) & (abs(b) < INFINITY) else NAN
+
+
+def earliest(so_far: float, condition: float, time: float) -> float:
+    return (time if (condition != 0.0) & (time < so_far) else so_far) if abs(condition) < INFINITY else NAN
 
 
 def exponential(x: float) -> float:

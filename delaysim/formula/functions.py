@@ -53,8 +53,7 @@ def _folded(function: str) -> Callable[..., Expr]:
 
 
 def _sum(*arguments: Expr) -> Expr:
-    cells = _cells(arguments)
-    return call("dot", *cells, *[1] * len(cells))
+    return call("sum", *_cells(arguments))
 
 
 def _sum_if(keys: Span, key: Expr, amounts: Span) -> Expr:
@@ -65,10 +64,6 @@ def _choose(index: Expr, *options: Expr) -> Expr:
     return reduce(
         lambda rest, at: if_(index.equals(at), options[at - 1], rest), range(1, len(options)), options[-1]
     )
-
-
-def _falsehoods(conditions: tuple[Expr, ...]) -> Expr:
-    return _sum(*(condition.equals(0) for condition in conditions))
 
 
 def _comparison(symbol: str, expand: Callable[[Expr, Expr], Expr]) -> Function:
@@ -83,10 +78,10 @@ _ALL = [
     Function("^", 2, compute=arithmetic.power, precedence=POWER),
     Function("negate", expand=lambda x: ZERO - x, precedence=SIGN),
     Function("<", 2, compute=arithmetic.less, precedence=COMPARISON, logical=True),
+    Function("<=", 2, compute=arithmetic.at_most, precedence=COMPARISON, logical=True),
     Function("=", 2, compute=arithmetic.equal, precedence=COMPARISON, logical=True),
     _comparison(">", lambda a, b: b < a),
-    _comparison("<=", lambda a, b: 1 - (b < a)),
-    _comparison(">=", lambda a, b: 1 - (a < b)),
+    _comparison(">=", lambda a, b: b <= a),
     _comparison("<>", lambda a, b: 1 - a.equals(b)),
     Function(
         "IF",
@@ -99,7 +94,7 @@ _ALL = [
         "AND",
         None,
         "whether all hold",
-        expand=lambda *all_: _falsehoods(all_).equals(0),
+        expand=_folded("both"),
         logical=True,
         aliases=("ET", "E"),
     ),
@@ -107,7 +102,7 @@ _ALL = [
         "OR",
         None,
         "whether any holds",
-        expand=lambda *any_: _falsehoods(any_) < len(any_),
+        expand=_folded("either"),
         logical=True,
         aliases=("OU", "O"),
     ),
@@ -167,8 +162,12 @@ _ALL = [
     Function("IFERROR", 2, compute=arithmetic.unless_error),
     # Steps that the functions above expand to.
     Function("dot", None),  # the first half times the second, summed: each kernel has its own loop
+    Function("sum", None, compute=lambda *terms: sum(terms)),
+    Function("both", 2, compute=arithmetic.both),
+    Function("either", 2, compute=arithmetic.either),
     Function("smaller", 2, compute=arithmetic.smaller),
     Function("larger", 2, compute=arithmetic.larger),
+    Function("earliest", 3, compute=arithmetic.earliest),
     Function("months", compute=arithmetic.months_since_year_zero),
     Function("copy", compute=float),
 ]

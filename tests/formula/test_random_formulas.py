@@ -13,7 +13,7 @@ from delaysim.formula.functions import FUNCTIONS
 from delaysim.formula.model import Model
 from delaysim.formula.parser import parse
 from delaysim.formula.spelling import spell
-from delaysim.formula.tree import call
+from delaysim.formula.tree import Number, Span, call
 from spreadsheet import OFFICE
 
 INPUTS = {"warm": 21.5, "cold": -3.25, "nil": 0.0, "third": 1 / 3, "when": 37745.0}
@@ -86,6 +86,7 @@ def test_the_compiled_kernel_agrees_on_every_function(formulas):
         call("POISSON_TAIL", 2.5, 4),
         call("IFERROR", call("LN", 0), 7),
         call("CHOOSE", 2, 5, 6, 7),
+        call("earliest", 9, 1, 4),
     ]
     model = Model(inputs=INPUTS)
     batchable = Batchable.of(model, trees)
@@ -93,3 +94,12 @@ def test_the_compiled_kernel_agrees_on_every_function(formulas):
     assert used == {name for name, each in FUNCTIONS.items() if each.compute} - {"copy"} | {"dot"}
     found = run_job(Job(batchable, 2, {}, {}, np.arange(3))).figures[:, -1]
     np.testing.assert_allclose(found, calculator(model, trees, [])([]), rtol=1e-12, atol=1e-140)
+
+
+def test_both_kernels_add_up_any_number_of_terms():
+    counts = range(1, 14)
+    spans = [Span(tuple(map(Number, range(1, n + 1)))) for n in counts]
+    trees = [*(call("SUM", each) for each in spans), *(call("SUMPRODUCT", each, each) for each in spans)]
+    expected = [*(n * (n + 1) / 2 for n in counts), *(n * (n + 1) * (2 * n + 1) / 6 for n in counts)]
+    compiled = run_job(Job(Batchable.of(Model(), trees), 2, {}, {}, np.arange(3))).figures[:, -1]
+    assert compiled.tolist() == calculator(Model(), trees, [])([]).tolist() == expected
