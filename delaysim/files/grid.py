@@ -3,6 +3,7 @@
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from datetime import date, datetime, time
+from functools import cache
 
 from delaysim.errors import Place
 
@@ -48,6 +49,7 @@ class Grid:
         return Place(self.file, self.sheet, spot)
 
 
+@cache
 def column_letters(column: int) -> str:
     before, last = divmod(column, 26)
     return (column_letters(before - 1) if before else "") + chr(ord("A") + last)

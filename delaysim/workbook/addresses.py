@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from dataclasses import dataclass, field
+from functools import lru_cache
 from typing import NamedTuple
 
 from delaysim.files.grid import column_letters
@@ -40,6 +41,7 @@ def is_like_a_cell(name: str) -> bool:
     return bool(_LIKE_A_CELL.fullmatch(name))
 
 
+@lru_cache
 def on_sheet(title: str) -> str:
     return f"{title}!" if re.fullmatch("[A-Za-z]{4,}", title) else f"'{title}'!"
 
@@ -119,8 +121,8 @@ class Addresses:
 
     def _single(self, node: Expr) -> str:
         match node:
-            case Ref(name):
-                return str(self.cells[name]) if name in self.tabled else self.names[name]
+            case Ref():
+                return self.names.get(node.name) or str(self.cells[node.name])
             case Span(cells):
                 first, last = (
                     self.cells[cell.name] for cell in (cells[0], cells[-1]) if isinstance(cell, Ref)
@@ -146,7 +148,6 @@ class Addresses:
 
 
 def works_on_arrays(expr: Expr) -> bool:
-    return any(
-        isinstance(node, First) or (isinstance(node, Over) and not isinstance(node.daily, Ref))
-        for node in walk(expr)
-    )
+    if isinstance(expr, Over):
+        return not isinstance(expr.daily, Ref)
+    return isinstance(expr, First) or any(map(works_on_arrays, expr.children))

@@ -50,9 +50,7 @@ def write_formula(
     cell_format: Any,
     array: bool = False,
 ) -> None:
-    formula = fits_excel("=" + formula, f"a cell in the sheet {sheet.name}")
-    stored = value if isinstance(value, str) else storable(value)
-    if array:
-        sheet.write_array_formula(row, column, row, column, formula, cell_format, stored)
-    else:
-        sheet.write_formula(row, column, formula, cell_format, stored)
+    fits_excel("=" + formula, f"a cell in the sheet {sheet.name}")
+    sheet.write_spelt(
+        row, column, formula, cell_format, value if isinstance(value, str) else storable(value), array
+    )

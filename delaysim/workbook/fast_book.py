@@ -54,6 +54,13 @@ class _Parts(Packager):  # type: ignore[misc]
         self._hand_over()
         return []
 
+    def _write_worksheet_files(self) -> None:
+        """The widest first, so that little is left to compress at the end."""
+        numbered = enumerate(self.workbook.worksheets(), 1)
+        for number, sheet in sorted(numbered, key=lambda each: -(each[1].dim_colmax or 0)):
+            sheet._set_xml_writer(self._filename(f"xl/worksheets/sheet{number}.xml"))
+            sheet._assemble_xml_file()
+
     def _hand_over(self) -> None:
         while self.filenames:
             content, name, _ = self.filenames.pop(0)

@@ -1,15 +1,42 @@
-"""Reaches into XlsxWriter, to read back a cell, and to write the days without an object for each cell."""
+"""Reaches into XlsxWriter, to read back a cell, and to write cells with less work: the days as one block."""
 
-from collections.abc import Iterator, Sequence
-from typing import Any
+from collections.abc import Callable, Iterator, Sequence
+from html import escape
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
-from xlsxwriter.worksheet import Worksheet
+from xlsxwriter.worksheet import CellBlankTuple, CellNumberTuple, CellStringTuple, Worksheet
 
+from delaysim.files.grid import column_letters
 from delaysim.workbook.day_block import DayBlock
 
 _DAY = object()  # in a row's first cell, it stands for all that row's cells of the block
 _NO_DAYS = DayBlock([], np.empty((0, 0)), 0)
+
+
+class _Spelt(NamedTuple):
+    formula: str
+    format: Any
+    value: str | float
+    array_at: str | Literal[False]
+
+    def xml(self) -> str:
+        kind, value = (' t="str"', _escaped(self.value)) if isinstance(self.value, str) else ("", self.value)
+        array = f' t="array" ref="{self.array_at}"' if self.array_at else ""
+        return f"{kind}><f{array}>{_escaped(self.formula)}</f><v>{value}</v></c>"
+
+
+def _escaped(text: str) -> str:
+    return escape(text if text.isprintable() else Worksheet._escape_control_characters(text), quote=False)
+
+
+# What follows a cell's address and style.
+_CELL_XML: dict[type, Callable[[Any], str]] = {
+    CellNumberTuple: lambda cell: f"><v>{cell.number:.16G}</v></c>",
+    CellStringTuple: lambda cell: f' t="s"><v>{cell.string}</v></c>',
+    CellBlankTuple: lambda cell: "/>",
+    _Spelt: _Spelt.xml,
+}
 
 
 class FastSheet(Worksheet):  # type: ignore[misc]
@@ -25,6 +52,15 @@ class FastSheet(Worksheet):  # type: ignore[misc]
         self._check_dimensions(days.rows[-1], len(days.columns) - 1)
         for row in days.rows:
             self.table[row][0] = _DAY
+
+    def write_spelt(
+        self, row: int, column: int, formula: str, cell_format: Any, value: str | float, array: bool
+    ) -> None:
+        """A formula of our own, in which XlsxWriter need not search for newer functions."""
+        self._check_dimensions(row, column)
+        self.table[row][column] = _Spelt(
+            formula, cell_format, value, array and f"{column_letters(column)}{row + 1}"
+        )
 
     def format_at(self, row: int, column: int) -> Any:
         """None if nothing was written there."""
@@ -65,8 +101,16 @@ class FastSheet(Worksheet):  # type: ignore[misc]
             return self._days.values[self._days.rows.index(top) :, left][: bottom - top + 1].tolist()
         return super()._get_range_data(top, left, bottom, right)
 
-    def _write_cell(self, row: int, column: int, cell: Any) -> None:
-        if cell is _DAY:
-            self.fh.write(next(self._days_xml))
-        else:
-            super()._write_cell(row, column, cell)
+    def _write_rows(self) -> None:
+        """XlsxWriter would look in every column of every row, twice, and escape each number."""
+        for row in sorted(self.table.keys() | self.row_info.keys() | self.comments.keys()):
+            self._write_row(row, None, self.row_info.get(row))
+            for column, cell in sorted(self.table[row].items()):
+                if cell is _DAY:
+                    self.fh.write(next(self._days_xml))
+                elif cell.format and (xml := _CELL_XML.get(type(cell))):
+                    start = f'<c r="{column_letters(column)}{row + 1}" s="{cell.format._get_xf_index()}"'
+                    self.fh.write(start + xml(cell))
+                else:
+                    self._write_cell(row, column, cell)
+            self.fh.write("</row>")
