@@ -86,16 +86,20 @@ class Readings:
     def is_converted_radiation(self, name: str) -> bool:
         return name == "radiation" and self.variables[name].unit is not None
 
+    def _is_daily(self, name: str) -> bool:
+        """Whether a row's number is its day's value as it stands."""
+        return (
+            not (self.sub_daily or self.is_converted_radiation(name))
+            and self.variables[name].kind == "amount"
+        )
+
     def irregular(self, names: Sequence[str], starts: Indices) -> NDArray[np.bool_]:
         """For sites whose rows begin at `starts`: has any a gap, a doubt or a value worth a remark?"""
         days = self.dated.days
         odd = np.empty(len(days), dtype=np.bool_)
         np.not_equal(days[1:], days[:-1] + 1, out=odd[1:])
         odd[starts] = self.sub_daily or any(
-            self.apparent_unit(name)
-            or self.variables[name].kind != "amount"
-            or self.is_converted_radiation(name)
-            for name in names
+            self.apparent_unit(name) or not self._is_daily(name) for name in names
         )
         values = {name: self.numbers(name).values for name in names}
         for name, column in values.items():
@@ -120,6 +124,18 @@ class Readings:
         row_of_day = np.full(len(span), -1)
         row_of_day[day] = rows
 
+        def place_of(at: int) -> Place | None:
+            return self.place_of(row_of_day[at], name) if row_of_day[at] >= 0 else None
+
+        bounds = BOUNDS.get(name, UNBOUNDED)
+        has_each_day_once = len(rows) == len(span) and row_of_day.min() >= 0
+        if (
+            has_each_day_once
+            and self._is_daily(name)
+            and bounds.lowest <= values.min()
+            and values.max() <= bounds.highest
+        ):
+            return Days(values, {}, place_of, {})
         faults: dict[int, Fault] = {}
         remarks: dict[str, Indices] = {}
         for at in np.flatnonzero(np.isnan(values)).tolist() if numbers.unreadable else ():
@@ -127,7 +143,6 @@ class Readings:
                 faults[int(day[at])] = Fault(
                     self, name, int(rows[at]), f"{name}: {why}{self._if_trace(name, rows[at])}"
                 )
-        bounds = BOUNDS.get(name, UNBOUNDED)
         highest = np.inf if self.variables[name].kind == "running-total" else bounds.highest
         impossible = (values < bounds.lowest) | (values > highest)
         if self.options.impossible_values == "gap":
@@ -163,12 +178,7 @@ class Readings:
                     counts < np.sort(counts)[len(counts) // 2]
                 ]
         daily[list(faults)] = np.nan
-        return Days(
-            daily,
-            faults,
-            lambda at: self.place_of(row_of_day[at], name) if row_of_day[at] >= 0 else None,
-            remarks,
-        )
+        return Days(daily, faults, place_of, remarks)
 
     def _of_day(
         self, name: str, values: Floats, moments: Indices, starts: Indices, counts: Indices
@@ -176,7 +186,7 @@ class Readings:
         variable = self.variables[name]
         if self.is_converted_radiation(name):
             return daily_radiation(variable, np.add.reduceat(values, starts), counts, usual_step(moments))
-        if not self.sub_daily and variable.kind == "amount":
+        if self._is_daily(name):
             return values[starts]
         if name in ("tmin", "tmax"):
             return (np.minimum if name == "tmin" else np.maximum).reduceat(values, starts)
