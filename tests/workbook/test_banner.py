@@ -11,7 +11,7 @@ import delaysim
 import random_edits
 from delaysim.errors import InputError
 from delaysim.project import catalogue
-from editing import edited
+from editing import cell, edited
 from spreadsheet import BANNERS, differences, needs_office, stored
 
 pytestmark = needs_office
@@ -51,7 +51,7 @@ def short_result(example, template, folder):
 def numbers(sheets):
     """Of the computed sheets. Words may differ: they are not worked out."""
     return {
-        title: [[cell if isinstance(cell, float) else None for cell in row] for row in rows]
+        title: [[each if isinstance(each, float) else None for each in row] for row in rows]
         for title, rows in sheets.items()
         if title.startswith(("Summary", "Daily", "Derived", "Fit"))
     }
@@ -96,6 +96,14 @@ def test_a_sample_of_edits(template, recalculator, tmp_path):
     for example, edits in samples.items():
         made |= edited_copies(short_result(example, template, tmp_path), edits, 0)
     assert_honest(made, recalculator)
+
+
+def test_a_move_to_the_south_is_warned_of_without_another_run(recalculator, tmp_path):
+    changes = {"start": "2016-02-01", "end": "2016-02-20", "moth.generations": 1}
+    book = openpyxl.load_workbook(delaysim.run("codling-moth", set=changes).write(tmp_path / "north.xlsx"))
+    cell(book, "Settings", "latitude", "value").value = -38
+    book.save(tmp_path / "south.xlsx")
+    assert "this site is in the south" in recalculator.values(tmp_path / "south.xlsx")["Summary"][1][0]
 
 
 @pytest.mark.large

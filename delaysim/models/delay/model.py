@@ -2,7 +2,7 @@
 
 from functools import partial
 
-from delaysim.formula.tree import Ref, call
+from delaysim.formula.tree import Number, Ref, any_of, call
 from delaysim.modelling.builder import Builder
 from delaysim.modelling.kind import Kind
 from delaysim.modelling.parameters import declare_parameters
@@ -69,10 +69,12 @@ def _warn_of_a_summer_start(m: Builder, populations: list[Population]) -> None:
         each.row["biofix"] or any(stage["overwintering"] == "yes" for stage in each.cycle.stages)
         for each in populations
     )
-    if waits_for_spring and (m.settings["latitude"] or 0) < -_TROPICS:
+    # Where the workbook follows an edit of the latitude, so must this.
+    latitude = Ref("latitude") if "latitude" in m.inputs else Number(m.settings["latitude"] or 0)
+    if waits_for_spring and (isinstance(latitude, Ref) or latitude.value < -_TROPICS):
         m.check(
-            "the season begins in the southern winter or spring",
-            call("MONTH", m.on_day(m.time, 1)) > 3,
+            "in the south, the season begins in winter or spring",
+            any_of(latitude >= -_TROPICS, call("MONTH", m.on_day(m.time, 1)) > 3),
             "this site is in the south, where the run begins in summer. "
             "Move start, end and any biofix by six months.",
             place=m.settings.place_of("start"),
