@@ -3,7 +3,7 @@
 import polars as pl
 
 from delaysim.project.result import Result
-from delaysim.studies.study import Study
+from delaysim.studies.study import Study, is_cut_short
 
 _MOST_LINES = 40
 _CUT_SHORT = "A date after > is cut short by the run's end: the true one is later."
@@ -29,13 +29,7 @@ def show_study(study: Study) -> None:
     if "bound" in table.columns:
         table = _a_row_per_measure(table)
     if "note" in table.columns:
-        table = _marked(
-            table,
-            {
-                name: pl.col("note").str.contains(f"{name} is cut short", literal=True)
-                for name in table.columns
-            },
-        )
+        table = _marked(table, {name: is_cut_short(name) for name in table.columns})
     _show(table.drop("start", "end", "reason", "note", strict=False))
     if study.validation is not None:
         _show(study.validation)
@@ -51,11 +45,11 @@ def _a_row_per_measure(forecast: pl.DataFrame) -> pl.DataFrame:
     return pl.DataFrame(rows, ["site", "measure", *forecast["bound"][:3]], orient="row")
 
 
-def _marked(table: pl.DataFrame, is_cut_short: dict[str, pl.Expr]) -> pl.DataFrame:
+def _marked(table: pl.DataFrame, marks: dict[str, pl.Expr]) -> pl.DataFrame:
     return table.with_columns(
-        (
-            pl.when(is_cut_short[name]).then(pl.lit(">")).otherwise(pl.lit("")) + table[name].cast(pl.String)
-        ).alias(name)
+        (pl.when(marks[name]).then(pl.lit(">")).otherwise(pl.lit("")) + table[name].cast(pl.String)).alias(
+            name
+        )
         for name, kind in table.schema.items()
         if kind == pl.Date
     )

@@ -17,6 +17,7 @@ from delaysim.formula.tree import MISSING, ZERO, Expr, Ref
 from delaysim.inputs.common import SCENARIOS
 from delaysim.modelling.builder import Builder
 from delaysim.modelling.measures import ends_too_soon, measure, peak
+from delaysim.studies.study import CUT_SHORT
 
 
 @dataclass(frozen=True, slots=True)
@@ -111,7 +112,7 @@ class Plan:
         refusals, notes = self._said("refuse", outcome), self.warnings(outcome)
         for name, flag in self._cut_short.items():
             for run in np.flatnonzero(self._of(outcome, [flag])[0] == 1).tolist():
-                notes.setdefault(run, []).append(f"{name} is cut short by the run's end.")
+                notes.setdefault(run, []).append(f"{name} {CUT_SHORT}")
         incalculable = [
             f"A formula cannot be calculated; a single run of this case says which. {INCALCULABLE}"
         ]

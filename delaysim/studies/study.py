@@ -12,6 +12,8 @@ from delaysim.project.frames import WorkbookWriter, write_output
 from delaysim.project.request import PathLike
 from delaysim.workbook.writer import write_report
 
+CUT_SHORT = "is cut short by the run's end."
+
 
 @dataclass(frozen=True)
 class Study:
@@ -29,6 +31,11 @@ class Study:
         return write_output(
             Path(path), self._inputs, force, lambda: self.table, self._workbook, self._reports, self.notes
         )
+
+
+def is_cut_short(measure: str) -> pl.Expr:
+    """Of the rows of a study's table, by their notes."""
+    return pl.col("note").str.contains(rf"(^|\. ){pl.escape_regex(measure)} {CUT_SHORT}")
 
 
 def reported(

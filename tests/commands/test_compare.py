@@ -286,3 +286,7 @@ def test_medians_keep_sites_apart_and_leave_out_what_is_cut_short(template, tmp_
         "S0": "cut short in 3",
         "S1": "cut short in 3",
     }
+    # After a whole season the larvae that are left have no date to come, but the median must say so.
+    table, shown = medians(**{"start": "2001-01-01", "end": "2001-12-31", "larva.degree_days": 2500})
+    assert table["note"].str.contains("cut short").all()
+    assert [each[0] for each in shown.values()] == [">", ">"]

@@ -55,13 +55,13 @@ def compare(project: Project, each_year: bool, measures: Sequence[str], schedule
 
     if table["reason"].null_count() == 0 and table["reason"].n_unique() == 1:
         raise InputError(table["reason"][0])
-    cut_short = Counter((cases.variants[label.scenario].name, label.site, name) for label, name in too_soon)
+    counted = Counter((cases.variants[label.scenario].name, label.site, name) for label, name in too_soon)
     remarks = _remarks(project, plan.model, cases, table)
     return reported(
         table,
         remarks,
         project.files,
-        partial(comparison_report, project, each_year, plan.measures, table, cut_short, remarks),
+        partial(comparison_report, project, each_year, plan.measures, table, counted, remarks),
     )
 
 

@@ -17,9 +17,10 @@ from delaysim.modelling.builder import Measure
 from delaysim.project.frames import as_table
 from delaysim.project.request import Project
 from delaysim.studies.cases import Cases, jobs
+from delaysim.studies.study import is_cut_short
 from delaysim.studies.workers import workers
 
-CutShort = Counter[tuple[str, str | None, str]]  # runs that end too soon, by scenario, site and measure
+TooSoon = Counter[tuple[str, str | None, str]]  # runs that end too soon, by scenario, site and measure
 
 MOST_ROWS = 500_000
 _MOST_ON_SUMMARY, _MOST_OVERLAID, _MOST_BANDS = 40, 8, 4
@@ -35,7 +36,7 @@ def comparison_report(
     each_year: bool,
     measures: list[Measure],
     rows: pl.DataFrame,
-    cut_short: CutShort,
+    too_soon: TooSoon,
     notes: list[str],
 ) -> Report:
     if rows.height > MOST_ROWS:
@@ -59,7 +60,7 @@ def comparison_report(
     )
     tables = [runs]
     if rows.height > rows.n_unique(["scenario", "site"]):
-        tables = [_medians(rows, measures, cut_short), replace(runs, sheet="Runs")]
+        tables = [_medians(rows, measures, too_soon), replace(runs, sheet="Runs")]
     if len(tables[0].rows) > _MOST_ON_SUMMARY:
         first = replace(
             tables[0],
@@ -77,7 +78,7 @@ def comparison_report(
     return Report(f"{project.answers.title}: comparison", [*tables, *curves], charts, [_RERUN, *notes])
 
 
-def _medians(rows: pl.DataFrame, measures: Sequence[Measure], cut_short: CutShort) -> Table:
+def _medians(rows: pl.DataFrame, measures: Sequence[Measure], too_soon: TooSoon) -> Table:
     """A date's median is that of its distance from the season's start."""
     keys = ["scenario", "site"] if rows["site"].null_count() < rows.height else ["scenario"]
     headings = [*(Heading(key, key, "text") for key in keys), Heading("runs", "runs done", "whole")]
@@ -91,12 +92,15 @@ def _medians(rows: pl.DataFrame, measures: Sequence[Measure], cut_short: CutShor
         done = runs.filter(pl.col("reason").is_null())
         for each in measures:
             name = each.heading.name
-            if count := cut_short[scenario, site, name]:
+            if count := too_soon[scenario, site, name]:
                 line.append(f"cut short in {count}")
             else:
                 line.append(_median_date(done, name) if each.heading.style == "date" else _median(done[name]))
         lines.append(line)
-    return Table("Medians over the years", headings, lines, note="Each run is in the workbook's sheet Runs.")
+    note = "Each run is in the workbook's sheet Runs."
+    if any(str(cell).startswith(">") for line in lines for cell in line[len(keys) :]):
+        note += " A date after > is cut short by the run's end in some years, so the true one may be later."
+    return Table("Medians over the years", headings, lines, note=note)
 
 
 def _median(values: pl.Series) -> Content:
@@ -108,7 +112,8 @@ def _median_date(runs: pl.DataFrame, name: str) -> str:
     middle = (runs[name] - runs["start"]).dt.total_days().cast(pl.Float64).fill_null(_NEVER).median()
     if not isinstance(middle, float) or middle >= _NEVER / 2:
         return "–"
-    return f"{runs['start'][-1] + timedelta(round(middle)):%d %b}"
+    mark = ">" if runs.select(is_cut_short(name).any()).item() else ""
+    return f"{mark}{runs['start'][-1] + timedelta(round(middle)):%d %b}"
 
 
 def _charts(
