@@ -1,14 +1,14 @@
 """Makes a site's record: fills its gaps by the rules, and lists what is wrong with it or worth saying."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
 
 from delaysim.data.weather.merging import OVERLAP, SiteDays
 from delaysim.data.weather.rows import Days
-from delaysim.data.weather.site_record import NOT_MEASURED, Audit, Record, Refusal, Remark, at_site
+from delaysim.data.weather.site_record import Audit, Record, Refusal, Remark, at_site
 from delaysim.data.weather.unit_checks import unit_checks
 from delaysim.data.weather.units import BOUNDS, UNBOUNDED, own_unit, rounded
 from delaysim.errors import fault
@@ -16,13 +16,15 @@ from delaysim.tables.dates import date_of
 from delaysim.tables.numbers import Floats
 from delaysim.tables.table import Indices
 
+_NOT_MEASURED = "Warning: the weather is assumed, a typical past year's,"
+
 
 def audited_record(source: SiteDays, needed: Sequence[str]) -> Record:
     origin = source.span.start
     columns = {name: source.days(name) for name in needed}
-    builder = _Builder(source, origin)
+    builder = _Builder(source, origin, Audit(assumed=frozenset(source.assumed.tolist())))
     if len(source.assumed):
-        builder.audit.remarks.append(Remark(NOT_MEASURED, source.assumed, marked=False))
+        builder.audit.remarks.append(Remark(_NOT_MEASURED, source.assumed, marked=False))
     for name, days in columns.items():
         builder.audit.unit_checks += unit_checks(source, name)
         if np.isnan(days.values).all() and not days.faults and not builder.fills_with_zero(name):
@@ -65,7 +67,7 @@ def _are_swapped(tmin: Floats, tmax: Floats) -> bool:
 class _Builder:
     source: SiteDays
     origin: int
-    audit: Audit = field(default_factory=Audit)
+    audit: Audit
 
     def fills_with_zero(self, name: str) -> bool:
         return name == "rain" and self.source.options.missing_rain == "zero"

@@ -9,7 +9,7 @@ from delaysim.tables.dates import date_of, day_number
 from delaysim.tables.numbers import Floats
 from delaysim.tables.table import Indices, raise_some
 
-NOT_MEASURED = "Warning: the weather is assumed, a typical past year's,"
+Check = Callable[[int, int], None]  # of a run's first and last day
 
 
 @dataclass(frozen=True)
@@ -36,7 +36,8 @@ class Audit:
 
     refusals: list[Refusal] = field(default_factory=list)
     remarks: list[Remark] = field(default_factory=list)
-    unit_checks: list[Callable[[int, int], None]] = field(default_factory=list)
+    unit_checks: list[Check] = field(default_factory=list)
+    assumed: frozenset[int] = frozenset()  # the days that a forecast filled in
 
     def check(self, first: int, last: int) -> None:
         for check in self.unit_checks:
@@ -60,10 +61,8 @@ class Record:
     @property
     def last_measured(self) -> date:
         """After it, a forecast's workbook has only assumed days."""
-        remarks = self.remarks(self.first, self.last)
-        assumed = {day for each in remarks if each.text == NOT_MEASURED for day in each.days.tolist()}
         day = day_number(self.last)
-        while day in assumed:
+        while self.audit and day in self.audit.assumed and day >= day_number(self.first):
             day -= 1
         return date_of(day)
 
@@ -85,7 +84,7 @@ class Record:
     def remarks(self, start: date, end: date) -> list[Remark]:
         first, last = day_number(start), day_number(end)
         every = self.audit.remarks if self.audit else []
-        return [Remark(r.text, days, r.marked) for r in every if len(days := within(r.days, first, last))]
+        return [Remark(r.text, days, r.marked) for r in every if len(days := _within(r.days, first, last))]
 
     def notes(self, start: date, end: date) -> list[str]:
         """What was filled in, which days are partial, and which values are rare."""
@@ -97,7 +96,7 @@ class Record:
         return notes
 
 
-def within(days: Indices, first: int, last: int) -> Indices:
+def _within(days: Indices, first: int, last: int) -> Indices:
     return days[(days >= first) & (days <= last)]
 
 

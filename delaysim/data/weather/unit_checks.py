@@ -1,16 +1,13 @@
 """Questions about values that look to be in another unit than the one they were read in."""
 
-from collections.abc import Callable
-
 import numpy as np
 
 from delaysim.data.weather.merging import Part, SiteDays
 from delaysim.data.weather.rain import unbelievable_yearly, yearly_question
 from delaysim.data.weather.rows import Readings
+from delaysim.data.weather.site_record import Check
 from delaysim.data.weather.units import BOUNDS, TEMPERATURES, likely_unit, unit_name
 from delaysim.errors import InputError, fault
-
-Check = Callable[[int, int], None]  # of a run's first and last day
 
 
 def unit_checks(source: SiteDays, name: str) -> list[Check]:
