@@ -1,16 +1,15 @@
 """Opens a file as what it holds, whatever its name ends in."""
 
 import io
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
 
 from delaysim.errors import InputError, Place, fault
 from delaysim.files import limits
-from delaysim.files.grid import Grid
+from delaysim.files.grid import Grid, Loaders
 from delaysim.files.text import read_text
 
-Loaders = dict[str, Callable[[], Grid]]
 _PROTECTED = "the workbook is protected by a password. Save a copy without one."
 _PARQUET = b"PAR1"
 

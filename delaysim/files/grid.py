@@ -49,6 +49,9 @@ class Grid:
         return Place(self.file, self.sheet, spot)
 
 
+Loaders = dict[str, Callable[[], Grid]]  # by the sheets' titles
+
+
 @cache
 def column_letters(column: int) -> str:
     before, last = divmod(column, 26)

@@ -3,7 +3,6 @@
 import html
 import io
 import re
-from collections.abc import Callable
 from datetime import date, datetime, timedelta
 from functools import partial
 from xml.etree import ElementTree
@@ -12,7 +11,7 @@ from zipfile import ZipFile
 
 from delaysim.errors import Place
 from delaysim.files import limits
-from delaysim.files.grid import EPOCH_1900, Cell, Grid, Unreadable, rectangular
+from delaysim.files.grid import EPOCH_1900, Cell, Grid, Loaders, Unreadable, rectangular
 
 _OFFICE, _TABLE, _TEXT = (
     f"{{urn:oasis:names:tc:opendocument:xmlns:{name}:1.0}}" for name in ("office", "table", "text")
@@ -22,7 +21,7 @@ _SHEET_START = re.compile(rb'<table:table\s[^>]*?table:name="([^"]*)"[^>]*(?<!/)
 _SHEET_END = b"</table:table>"
 
 
-def ods_sheets(archive: ZipFile, file: str) -> dict[str, Callable[[], Grid]]:
+def ods_sheets(archive: ZipFile, file: str) -> Loaders:
     xml = archive.read("content.xml")
     root = re.search(rb"<office:document-content[^>]*>", xml)
     if root is None:

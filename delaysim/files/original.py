@@ -1,7 +1,6 @@
 """What an Excel workbook holds besides its values: formulas, formats, comments, and things attached."""
 
 import io
-import posixpath
 import re
 import warnings
 from collections.abc import Collection, Iterator, Mapping
@@ -11,7 +10,7 @@ from xml.etree import ElementTree
 from zipfile import ZipFile
 
 from delaysim.files.grid import Grid, column_letters
-from delaysim.files.xlsx import sheet_parts
+from delaysim.files.xlsx import links_of, sheet_parts
 
 CHART, CONDITIONAL_FORMAT, VALIDATION = "a chart", "a conditional format", "a validation rule"
 _FILLED_CELL = re.compile(rb'<c r="([A-Z]+)(\d+)"([^>]*)(?<!/)>(<f)?.*?</c>', re.DOTALL)
@@ -76,7 +75,7 @@ class Original:
         if "xl/vbaProject.bin" in archive.namelist():
             yield Attachment("", "the macros")
         for title, part in sheet_parts(archive).items():
-            for kind, target in _links(archive, part).values():
+            for kind, target in links_of(archive, part).values():
                 if kind in _LINKED:
                     yield Attachment(title, _LINKED[kind])
                 elif kind == "drawing":
@@ -91,7 +90,7 @@ class Original:
 
 
 def _drawn(archive: ZipFile, part: str, sheet: str) -> Iterator[Attachment]:
-    links = _links(archive, part)
+    links = links_of(archive, part)
     for node in ElementTree.fromstring(archive.read(part)).iter():
         if what := _DRAWN.get(node.tag.rpartition("}")[2]):
             charts = (
@@ -104,19 +103,6 @@ def _drawn(archive: ZipFile, part: str, sheet: str) -> Iterator[Attachment]:
             title = "".join(word.text or "" for each in words for word in each)
             description = "".join(each.get("descr", "") for each in node.iterfind("*/{*}cNvPr"))
             yield Attachment(sheet, what, title, description)
-
-
-def _links(archive: ZipFile, part: str) -> dict[str, tuple[str, str]]:
-    """The kind and the target of each."""
-    folder, name = posixpath.split(part)
-    listed = f"{folder}/_rels/{name}.rels"
-    return {
-        link.attrib["Id"]: (
-            link.attrib["Type"].rpartition("/")[2],
-            posixpath.normpath(posixpath.join(folder, link.attrib["Target"])).lstrip("/"),
-        )
-        for link in (ElementTree.fromstring(archive.read(listed)) if listed in archive.namelist() else ())
-    }
 
 
 def _thinned(xml: bytes, repeats: Repeats) -> bytes:

@@ -1,16 +1,15 @@
 """Excel 97-2003 workbooks, through xlrd: unlike calamine, it tells an error cell from a blank one."""
 
 import io
-from collections.abc import Callable
 from functools import partial
 from typing import Any
 
 import xlrd
 
-from delaysim.files.grid import EPOCH_1900, EPOCH_1904, Cell, Grid, Unreadable
+from delaysim.files.grid import EPOCH_1900, EPOCH_1904, Cell, Grid, Loaders, Unreadable
 
 
-def xls_sheets(data: bytes, file: str) -> dict[str, Callable[[], Grid]]:
+def xls_sheets(data: bytes, file: str) -> Loaders:
     book = xlrd.open_workbook(file_contents=data, on_demand=True, logfile=io.StringIO())
 
     def convert(kind: int, value: Any) -> Cell:

@@ -1,8 +1,9 @@
 """Excel workbooks. Calamine reads the values; the XML tells of the cells that it would pass off as blank."""
 
 import io
+import posixpath
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from datetime import date, timedelta
 from functools import cache, partial
 from typing import Any
@@ -13,19 +14,29 @@ from python_calamine import CalamineWorkbook
 
 from delaysim.errors import Place
 from delaysim.files import limits
-from delaysim.files.grid import EPOCH_1900, EPOCH_1904, Cell, Grid, Unreadable, column_index, rectangular
+from delaysim.files.grid import (
+    EPOCH_1900,
+    EPOCH_1904,
+    Cell,
+    Grid,
+    Loaders,
+    Unreadable,
+    column_index,
+    rectangular,
+)
 
+_WORKBOOK = "xl/workbook.xml"
 _PLAIN = (float, date)
 _FAR_CELL = re.compile(rb""" r=["'](?:[A-Z]{2}|[A-Z]?\d{6})""")
 _FILLED_CELL = re.compile(rb"""<(?:\w+:)?c [^>]*?\br=["']([A-Z]+)(\d+)["'][^>]*(?<!/)>""")
 _FORMULA_WITHOUT_VALUE = re.compile(rb"f(?:>|\s[^<>]*/>|/>)\s*(?:</(?:\w+:)?c>|<(?:\w+:)?v\s*(?:/>|></))")
 
 
-def xlsx_sheets(archive: ZipFile, data: bytes, file: str) -> dict[str, Callable[[], Grid]]:
+def xlsx_sheets(archive: ZipFile, data: bytes, file: str) -> Loaders:
     for part in archive.infolist():
         if not part.filename.startswith("xl/worksheets/") and "calcChain" not in part.filename:
             limits.check_bytes(Place(file), "unpacked, its content", part.file_size, limits.SHEET_BYTES)
-    contents = ElementTree.fromstring(archive.read("xl/workbook.xml"))
+    contents = ElementTree.fromstring(archive.read(_WORKBOOK))
     in_1904 = any(node.get("date1904") in ("1", "true") for node in contents.iterfind("{*}workbookPr"))
     book = CalamineWorkbook.from_filelike(io.BytesIO(data))
 
@@ -53,13 +64,24 @@ def xlsx_sheets(archive: ZipFile, data: bytes, file: str) -> dict[str, Callable[
 
 
 def sheet_parts(archive: ZipFile) -> dict[str, str]:
-    links = ElementTree.fromstring(archive.read("xl/_rels/workbook.xml.rels"))
-    targets = {link.attrib["Id"]: link.attrib["Target"] for link in links}
-    parts = {}
-    for node in ElementTree.fromstring(archive.read("xl/workbook.xml")).iterfind("{*}sheets/{*}sheet"):
-        target = next(targets[value] for key, value in node.items() if key.endswith("}id"))
-        parts[node.attrib["name"]] = target[1:] if target.startswith("/") else f"xl/{target}"
-    return parts
+    links = links_of(archive, _WORKBOOK)
+    return {
+        node.attrib["name"]: next(links[value][1] for key, value in node.items() if key.endswith("}id"))
+        for node in ElementTree.fromstring(archive.read(_WORKBOOK)).iterfind("{*}sheets/{*}sheet")
+    }
+
+
+def links_of(archive: ZipFile, part: str) -> dict[str, tuple[str, str]]:
+    """The kind and the target of each."""
+    folder, name = posixpath.split(part)
+    listed = f"{folder}/_rels/{name}.rels"
+    return {
+        link.attrib["Id"]: (
+            link.attrib["Type"].rpartition("/")[2],
+            posixpath.normpath(posixpath.join(folder, link.attrib["Target"])).lstrip("/"),
+        )
+        for link in (ElementTree.fromstring(archive.read(listed)) if listed in archive.namelist() else ())
+    }
 
 
 def _cell(value: Any) -> Cell:
