@@ -177,10 +177,9 @@ def _on_set_dates(
     if columns.parts == (column,):
         return [f"Warning: {table.place}: counts are dated by {table.title(column)}, when the trap was set."]
     remark = f"{table.place}: counts are dated by {table.title(columns.parts[0])}."
-    order = options.date_order or dated.order or "day-first"
-    field = ("day-first", "month-first", "year-first").index(order) if order.endswith("first") else 0
+    order = options.date_order or dated.order
     stamps = (to_stamp(cell, table.epoch) for cell in table.cells(column))
-    starts = [stamp and stamp[:3][field] for stamp in stamps]
+    starts = [stamp and stamp.read(order) for stamp in stamps]
     keys = [table.cells(found[role]) for role in ("site", "trap") if role in found]
     traps: list[tuple[Cell, ...]] = [tuple(cells[row] for cells in keys) for row in range(len(table))]
     last: dict[tuple[Cell, ...], date] = {}

@@ -11,6 +11,7 @@ from delaysim.files.grid import EPOCH_1900, Cell, Unreadable
 from delaysim.tables.clock import split_clock
 
 FIRST_YEAR, LAST_YEAR = 1600, 2400
+ORDERS = ("day-first", "month-first", "year-first")
 
 _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200c\u200d\u200e\u200f\u2060\u00ad"))
 _DASHES = dict.fromkeys(map(ord, "−–—‐‑‒"), "-")
@@ -57,6 +58,12 @@ class Stamp(NamedTuple):
     seconds: int = 0
     dotted: bool = False  # 01.02.2024 is hardly ever written month first
     short_year: bool = False
+
+    def read(self, order: str | None) -> date | None:
+        """Day first, unless `order` is another of the ORDERS."""
+        if order == "month-first":
+            return self.month_first
+        return self.year_first if order == "year-first" else self.day_first
 
 
 def tidy(text: str) -> str:

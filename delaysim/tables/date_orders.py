@@ -3,18 +3,28 @@
 import re
 from collections.abc import Callable, Sequence
 from datetime import date, timedelta
+from functools import partial
 
 from delaysim.errors import InputError, fault
 from delaysim.files.grid import Cell
-from delaysim.tables.cells import Stamp, calendar_date, date_in_year, full_year, quoted, to_stamp, to_text
+from delaysim.tables.cells import (
+    ORDERS,
+    Stamp,
+    calendar_date,
+    date_in_year,
+    full_year,
+    quoted,
+    to_stamp,
+    to_text,
+)
 from delaysim.tables.date_columns import DateColumns
 from delaysim.tables.options import ReadOptions
 from delaysim.tables.table import Table
 
 Moments = dict[Cell, tuple[date, int]]  # the day, and the seconds since its midnight
 
-_ORDERS = ("day-first", "month-first", "year-first")  # as the fields of a Stamp
 _YEARS_AHEAD = 2
+_SECONDS = re.compile(r"[12]\d{9}|[6-9]\d{8}")
 
 
 def _pairs(year: int, month: int, day: int) -> Callable[[str], date | None]:
@@ -42,12 +52,11 @@ def moments_of(table: Table, columns: DateColumns, options: ReadOptions) -> tupl
     if digits and stamps.keys() <= digits.keys():
         if found := _as_short_numbers(table, columns, digits, stamps, options):
             return found
-        if len(stamps) < len(digits) and all(
-            re.fullmatch(r"[12]\d{9}|[6-9]\d{8}", t) for t in digits.values()
-        ):
-            return _since_1970(digits, len(stamps)) or _in_order(stamps, None), None
+        # Seconds, as loggers count them, unless most also read as year, month, day and hour.
+        if 2 * len(stamps) < len(digits) and all(map(_SECONDS.fullmatch, digits.values())):
+            return {cell: _since_1970(int(text)) for cell, text in digits.items()}, None
     open_to_order = {cell: stamp for cell, stamp in stamps.items() if len(set(stamp[:3])) > 1}
-    stated = options.date_order if options.date_order in _ORDERS else None
+    stated = options.date_order if options.date_order in ORDERS else None
     order = (stated or _settle_order(table, columns, open_to_order)) if open_to_order else None
     moments = _in_order(stamps, order)
     if order:
@@ -57,14 +66,15 @@ def moments_of(table: Table, columns: DateColumns, options: ReadOptions) -> tupl
 
 
 def _in_order(stamps: dict[Cell, Stamp], order: str | None) -> Moments:
-    field = _ORDERS.index(order or _ORDERS[0])
-    return {cell: (day, stamp.seconds) for cell, stamp in stamps.items() if (day := stamp[:3][field])}
+    return {cell: (day, stamp.seconds) for cell, stamp in stamps.items() if (day := stamp.read(order))}
 
 
-def _since_1970(digits: dict[Cell, str], rivals: int) -> Moments:
-    """Seconds, as loggers count them, unless most of the numbers also read as year, month, day and hour."""
-    spans = {cell: divmod(int(text), 86_400) for cell, text in digits.items() if 2 * rivals < len(digits)}
-    return {cell: (date(1970, 1, 1) + timedelta(days), seconds) for cell, (days, seconds) in spans.items()}
+def _since_1970(seconds: int) -> tuple[date, int]:
+    return date(1970, 1, 1) + timedelta(seconds // 86_400), seconds % 86_400
+
+
+def _latest_year(options: ReadOptions) -> int:
+    return options.latest_year or date.today().year + _YEARS_AHEAD
 
 
 def _as_short_numbers(
@@ -90,7 +100,7 @@ def _as_short_numbers(
             for order, found in readings.items()
             if len(found) == len(digits)
         }
-        latest = options.latest_year or date.today().year + _YEARS_AHEAD
+        latest = _latest_year(options)
         dates = {order: days for order, days in dates.items() if max(days).year <= latest} or dates
         sound = [order for order in dates if _span(dates[order]) <= 1.5 * min(map(_span, dates.values()))]
         if len({tuple(dates[order]) for order in sound}) > 1:
@@ -104,14 +114,13 @@ def _in_century(
     table: Table, column: int, moments: Moments, options: ReadOptions, short: bool = True
 ) -> Moments:
     """Asks about years to come that the file did not spell out."""
-    this_year = date.today().year
-    latest = options.latest_year or this_year + _YEARS_AHEAD
+    latest = _latest_year(options)
     late = {cell: moment for cell, moment in moments.items() if moment[0].year > latest}
     if late and not (short and options.latest_year):
         cell = max(late, key=late.__getitem__)
         year = late[cell][0].year
         other = (
-            f"If it is {year - 100}, use --set latest_year={this_year}"
+            f"If it is {year - 100}, use --set latest_year={date.today().year}"
             if short
             else "If not, write the dates out"
         )
@@ -132,19 +141,14 @@ def _complaint(table: Table, column: int, cell: Cell, message: str) -> InputErro
 
 
 def _settle_order(table: Table, columns: DateColumns, stamps: dict[Cell, Stamp]) -> str:
-    column = columns.parts[0]
-
-    def complain(cell: Cell, message: str) -> InputError:
-        return _complaint(table, column, cell, message)
-
+    complain = partial(_complaint, table, columns.parts[0])
     choose = "--set date_order=day-first or --set date_order=month-first"
     only_day_first = [cell for cell, stamp in stamps.items() if stamp.day_first and not stamp.month_first]
     only_month_first = [cell for cell, stamp in stamps.items() if stamp.month_first and not stamp.day_first]
     order = "month-first" if len(only_month_first) > len(only_day_first) else "day-first"
+    read = {each: [day for stamp in stamps.values() if (day := stamp.read(each))] for each in ORDERS}
     # 24-03-01 followed by 24-03-02 reads as well with the year first, and then spans far less time.
-    as_year_first = [stamp.year_first for stamp in stamps.values() if stamp.year_first]
-    as_ordered = [day for stamp in stamps.values() if (day := stamp[:3][_ORDERS.index(order)])]
-    if len(as_year_first) == len(stamps) and _span(as_year_first) < _span(as_ordered):
+    if len(read["year-first"]) == len(stamps) and _span(read["year-first"]) < _span(read[order]):
         raise complain(
             next(iter(stamps)), f"may start with its year. Use --set date_order=year-first, or {choose}."
         )
@@ -155,19 +159,16 @@ def _settle_order(table: Table, columns: DateColumns, stamps: dict[Cell, Stamp])
             f"and {quoted(more[0])} order day and month differently. Write all dates one way.",
         )
     if not only_day_first and not only_month_first:
-        spans = [_span([day for stamp in stamps.values() if (day := stamp[:2][at])]) for at in (0, 1)]
+        spans = [_span(read[each]) for each in ORDERS[:2]]
         days = len({stamp.day_first for stamp in stamps.values()})
         # Readings through the day do not come once a month.
         if columns.daily and len(stamps) > 2 * days > 2 and min(spans).days == days - 1 < max(spans).days:
-            return _ORDERS[spans.index(min(spans))]
+            return ORDERS[spans.index(min(spans))]
         for cell, stamp in stamps.items():
             if stamp.day_first != stamp.month_first and (
                 not stamp.dotted or (columns.daily and spans[1] < spans[0])
             ):
-                raise complain(
-                    cell,
-                    f"may mean {stamp.day_first} or {stamp.month_first}. Use {choose}.",
-                )
+                raise complain(cell, f"may mean {stamp.day_first} or {stamp.month_first}. Use {choose}.")
     return order
 
 

@@ -4,13 +4,13 @@ import re
 from dataclasses import dataclass
 
 from delaysim.errors import Problems
-from delaysim.tables.cells import fold
+from delaysim.tables.cells import ORDERS, fold
 
 CHOICES = {
     "temperature_unit": ("C", "F", "K", "tenths"),
     "rain_unit": ("mm", "cm", "inch", "tenths", "m"),
     "rain_kind": ("amount", "per-hour", "per-day", "last-24-hours", "running-total"),
-    "date_order": ("day-first", "month-first", "year-first", "year-day", "serial"),
+    "date_order": (*ORDERS, "year-day", "serial"),
     "decimal_mark": ("point", "comma"),
     "long_gaps": ("refuse", "interpolate"),
     "missing_rain": ("refuse", "zero"),
