@@ -14,7 +14,7 @@ from delaysim.files.grid import Cell, Unreadable
 from delaysim.tables.cells import is_written_date, quoted, to_stamp, to_text, with_year
 from delaysim.tables.date_columns import DateColumns, date_field, find_dates, holds_dates
 from delaysim.tables.dates import Dated, date_of, day_number, read_dates
-from delaysim.tables.numbers import is_missing
+from delaysim.tables.numbers import without_missing
 from delaysim.tables.options import CHOICES, ReadOptions
 from delaysim.tables.reshaping import lengthened
 from delaysim.tables.table import Table
@@ -45,7 +45,7 @@ def row_per_visit(table: Table) -> Table:
         table = _with_column(table, "trap", [f"row {origin + 1}" for origin in table.origins.tolist()])
     table = lengthened(table, spread, keep, (part, "count"))
     # Most blanks in such a sheet are times when a trap was not out.
-    return table.take(np.flatnonzero([not is_missing(cell) for cell in table.cells(len(keep) + 1)]))
+    return without_missing(table, len(keep) + 1)
 
 
 def _with_column(table: Table, label: str, cells: Sequence[Cell]) -> Table:
@@ -79,7 +79,7 @@ def dated_counts(
         whole = [
             with_year(c, int(y)) if isinstance(c, str) and y else c for c, y in zip(cells, years, strict=True)
         ]
-        table = replace(table, columns=[whole if at == written else c for at, c in enumerate(table.columns)])
+        table = table.with_cells(written, whole)
     if stated and role_of(table.labels[stated[0]]) == "week":
         return _by_week(table, stated[0], found, options, notes)
     if columns := find_dates(table, found, stated):

@@ -14,7 +14,6 @@ from delaysim.data.count_readings import SECONDS, added_by_day
 from delaysim.data.count_species import of_one_species
 from delaysim.data.count_words import NOT_READ, role_of
 from delaysim.data.plain_table import keyed, only_table, places
-from delaysim.data.weather.columns import best_columns
 from delaysim.data.weather.headers import Meaning, meaning_of
 from delaysim.errors import Problems, fault
 from delaysim.files.grid import Grid
@@ -22,7 +21,7 @@ from delaysim.tables.cells import fold
 from delaysim.tables.date_columns import no_dates
 from delaysim.tables.numbers import holds_values, is_missing, is_numeric, read_texts, strict_numbers
 from delaysim.tables.options import ReadOptions
-from delaysim.tables.table import Table, listed, raise_some
+from delaysim.tables.table import Table, best_columns, listed, raise_some
 
 _SHEET_NAMES = ("observations", "osservazioni", "beobachtungen")
 

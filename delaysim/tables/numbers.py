@@ -15,6 +15,7 @@ from delaysim.tables.table import Table, cells_of, is_figure, raise_some
 Floats = NDArray[np.float64]
 
 MISSING_NUMBERS = (-99.0, -99.9, -99.99, -999.0, -999.9, -999.99, -9999.0, -9999.9, -99999.0)
+_MISSING_MARKS = {*MISSING_NUMBERS, *(f"{n:{form}}" for n in MISSING_NUMBERS for form in ("g", ".1f", ".2f"))}
 _MISSING_WORDS = {"", "na", "n/a", "#n/a", "n.a.", "nan", "null", "none", "nd", "n.d.", "n/d", "missing"}
 _MISSING_WORDS |= {"m", "mq", "k.a.", "\\n", "?", ".", "..", "...", "/", "//", "///", "*", "**", "***"}
 _MISSING_WORDS |= {"s/d", "////", "/////", "****", "*****"}
@@ -34,16 +35,17 @@ def is_missing(cell: Cell) -> bool:
     return cell is None or (isinstance(cell, str) and fold(cell) in _MISSING_WORDS)
 
 
+def without_missing(table: Table, column: int) -> Table:
+    return table.take(np.flatnonzero([not is_missing(cell) for cell in table.cells(column)]))
+
+
 def holds_values(table: Table, column: int) -> bool:
     cells = table.columns[column]
     if isinstance(cells, pl.Series) and cells.dtype.is_numeric():
         return any(_has_number(part) for part in (cells.head(100), cells))
-    marks = {
-        *MISSING_NUMBERS,
-        *(f"{mark:{form}}" for mark in MISSING_NUMBERS for form in ("g", ".1f", ".2f")),
-    }
     return any(
-        cell is not None and cell not in marks and not is_missing(cell) for cell in table.cells(column)
+        cell is not None and cell not in _MISSING_MARKS and not is_missing(cell)
+        for cell in table.cells(column)
     )
 
 

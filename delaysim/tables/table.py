@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, replace
 from datetime import date
 from functools import cache, cached_property
 from itertools import islice
+from typing import TypeVar
 
 import numpy as np
 import polars as pl
@@ -19,6 +20,7 @@ from delaysim.tables.header_words import without_unit
 Column = Sequence[Cell] | pl.Series
 Indices = NDArray[np.int64]
 Recogniser = Callable[[str], object]
+_Meaning = TypeVar("_Meaning")
 
 _POSITION = re.compile(r"(?:#|col(?:umn)? ?)?([0-9]{1,4})|col(?:umn)? ([a-z]{1,2})")
 _FIGURE = re.compile(r"['\s]*[-+−–]?[.,]?\d[-\d.,:/'’eE+%\s]*")
@@ -66,18 +68,21 @@ class Table:
 
     def cell(self, row: int, column: int) -> Cell:
         cells = self.columns[column]
-        return self.take(np.array([row]), column).cells(0)[0] if isinstance(cells, pl.Series) else cells[row]
+        return cells_of(cells.slice(row, 1))[0] if isinstance(cells, pl.Series) else cells[row]
 
     def row(self, row: int) -> list[Cell]:
         return [self.cell(row, column) for column in range(len(self.labels))]
 
     def take(self, rows: Indices, only: int | None = None) -> "Table":
-        picks = rows.tolist() if self.grid or self.locate else []
+        picks = [] if all(isinstance(column, pl.Series) for column in self.columns) else rows.tolist()
         columns = [
             column.gather(rows) if isinstance(column, pl.Series) else [column[row] for row in picks]
             for column in (self.columns if only is None else [self.columns[only]])
         ]
         return replace(self, columns=columns, origins=self.origins[rows])
+
+    def with_cells(self, column: int, cells: Sequence[Cell]) -> "Table":
+        return replace(self, columns=[cells if at == column else own for at, own in enumerate(self.columns)])
 
     def title(self, column: int) -> str:
         """A column as a message calls it."""
@@ -107,6 +112,11 @@ class Table:
             column = int(position[1]) - 1 if position[1] else column_index(position[2].upper())
         return column if column in range(len(self.labels)) else None
 
+    def one_named(self, name: str, setting: str) -> int:
+        if (column := self.named(name)) is None:
+            raise self._no_column(name, setting)
+        return column
+
     def all_named(self, names: str, setting: str) -> list[int]:
         """Several columns, as in "North, South", "2+3" or "4-9"."""
         if (whole := self.named(names)) is not None:
@@ -117,10 +127,10 @@ class Table:
             if ends == [None] and re.fullmatch(r"\d+ ?- ?\d+", name):
                 ends = [self.named(f"#{end.strip()}") for end in name.split("-")]
             if ends[0] is None or ends[-1] is None or ends[0] > ends[-1]:
-                raise self.no_column(name, setting)
+                raise self._no_column(name, setting)
             columns += range(ends[0], ends[-1] + 1)
         if not columns:
-            raise self.no_column(names, setting)
+            raise self._no_column(names, setting)
         return list(dict.fromkeys(columns))
 
     def headed(self, name: str) -> int | None:
@@ -131,7 +141,7 @@ class Table:
                 return found[0]
         return None
 
-    def no_column(self, name: str, setting: str) -> InputError:
+    def _no_column(self, name: str, setting: str) -> InputError:
         return fault(
             self.place,
             f'{setting} is "{name}", but no single column has that name.{suggestion(name, self.labels)} '
@@ -178,6 +188,14 @@ class Table:
         apart = self.origins[row] > self.origins[last] + row - last
         shorter = sum(cell is not None for cell in cells) < sum(cell is not None for cell in self.row(last))
         return bool(apart or ":" in first or (shorter and len(first.split()) > 1))
+
+
+def best_columns(meanings: Sequence[tuple[_Meaning, int] | None]) -> dict[_Meaning, list[int]]:
+    """From each column's meaning and rank: the columns that give each meaning with the lowest rank."""
+    best: dict[_Meaning, list[int]] = {}
+    for ranked in sorted(dict.fromkeys(filter(None, meanings)), key=lambda ranked: ranked[1]):
+        best.setdefault(ranked[0], [column for column, other in enumerate(meanings) if other == ranked])
+    return best
 
 
 def cells_of(column: pl.Series) -> Sequence[Cell]:

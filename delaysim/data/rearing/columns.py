@@ -4,8 +4,6 @@ from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-import numpy as np
-
 from delaysim.data.rearing.words import (
     ROLES,
     Header,
@@ -16,13 +14,11 @@ from delaysim.data.rearing.words import (
     totals_among,
     words_of,
 )
-from delaysim.data.weather.columns import best_columns
-from delaysim.data.weather.headers import Meaning
 from delaysim.errors import fault
 from delaysim.tables.date_columns import holds_dates
 from delaysim.tables.header_words import without_unit
-from delaysim.tables.numbers import holds_values, is_missing, read_texts
-from delaysim.tables.table import Table, listed
+from delaysim.tables.numbers import holds_values, read_texts, without_missing
+from delaysim.tables.table import Table, best_columns, listed
 
 DATE_ROLES = ("start", "end", "death")
 NAMEABLE = ("temperature", *ROLES, *DATE_ROLES)
@@ -50,14 +46,11 @@ def find_layout(table: Table, named: Mapping[str, str]) -> Layout:
     }
     headers = _headers(table, [column for column in filled if column not in dates], stated)
     meanings = [
-        Meaning(repr(headers[at]), _rank(label, headers[at]) if at not in stated else -1)
-        if at in headers
-        else None
+        (headers[at], -1 if at in stated else _rank(label, headers[at])) if at in headers else None
         for at, label in enumerate(table.labels)
     ]
     columns = {}
-    for rivals in sorted(best_columns(meanings).values()):
-        header = headers[rivals[0]]
+    for header, rivals in sorted(best_columns(meanings).items(), key=lambda found: found[1]):
         if len(rivals) > 1:
             raise fault(
                 table.place,
@@ -83,8 +76,9 @@ def find_layout(table: Table, named: Mapping[str, str]) -> Layout:
 
 def _holds_dates(table: Table, column: int) -> bool:
     """However few: most individuals have no date of death."""
-    filled = np.flatnonzero([not is_missing(cell) and cell != "-" for cell in table.cells(column)])
-    return holds_dates(table.take(filled), column, serials="date" in words_of(table.labels[column]))
+    return holds_dates(
+        without_missing(table, column), column, serials="date" in words_of(table.labels[column])
+    )
 
 
 def _rank(label: str, header: Header) -> int:
@@ -92,11 +86,8 @@ def _rank(label: str, header: Header) -> int:
 
 
 def _stated(table: Table, role: str, name: str) -> list[int]:
-    if role in _SEVERAL:
-        return table.all_named(name, f"{role}_column")
-    if (column := table.named(name)) is None:
-        raise table.no_column(name, f"{role}_column")
-    return [column]
+    setting = f"{role}_column"
+    return table.all_named(name, setting) if role in _SEVERAL else [table.one_named(name, setting)]
 
 
 def _headers(table: Table, columns: list[int], stated: Mapping[int, str]) -> dict[int, Header]:

@@ -9,7 +9,7 @@ from delaysim.data.rearing.words import DEAD, words_of
 from delaysim.errors import fault
 from delaysim.tables.date_columns import DateColumns
 from delaysim.tables.dates import read_dates
-from delaysim.tables.numbers import Floats, is_missing
+from delaysim.tables.numbers import Floats, without_missing
 from delaysim.tables.options import ReadOptions
 from delaysim.tables.reshaping import lengthened
 from delaysim.tables.table import Table, raise_some
@@ -87,7 +87,7 @@ def _roles(table: Table, stated: Mapping[int, str | None]) -> tuple[int, list[in
 def _days(table: Table, columns: list[int], options: ReadOptions) -> dict[int, Floats]:
     """Read as one column, so that all dates together settle whether the day or the month comes first."""
     cells = lengthened(table, dict.fromkeys(columns, "event"), [], ("event", "date"))
-    cells = cells.take(np.flatnonzero([not is_missing(cell) and cell != "-" for cell in cells.cells(1)]))
+    cells = without_missing(cells, 1)
     dated = read_dates(cells, DateColumns((1,)), options)
     raise_some(
         f"{cells.place_of(row, 1)}: this is not a date. Correct it, or leave it blank."

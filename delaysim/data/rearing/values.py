@@ -1,7 +1,6 @@
 """One column of a rearing table, as numbers in days and shares."""
 
 import re
-from dataclasses import replace
 
 import numpy as np
 from numpy.typing import NDArray
@@ -40,7 +39,7 @@ def measured(table: Table, column: int, role: str, options: ReadOptions) -> Floa
             next((number for words, number in _WORDS[role].items() if _says(words, cell)), cell)
             for cell in table.cells(column)
         ]
-        table = replace(table, columns=[cells if at == column else c for at, c in enumerate(table.columns)])
+        table = table.with_cells(column, cells)
     values = strict_numbers(table, column, options.decimal_mark, role in ("rate", *_SHARES))
     label = table.labels[column]
     days = next((days for unit, days in _DAYS_PER_UNIT.items() if re.search(unit, fold(label))), 1)

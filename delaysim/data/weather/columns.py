@@ -11,7 +11,7 @@ from delaysim.tables.cells import fold
 from delaysim.tables.date_columns import DateColumns, find_dates, no_dates
 from delaysim.tables.numbers import is_numeric, read_numbers
 from delaysim.tables.options import ReadOptions
-from delaysim.tables.table import Table
+from delaysim.tables.table import Table, best_columns
 
 NAMEABLE = ("date", "site", *WEATHER_COLUMNS)
 
@@ -34,14 +34,6 @@ class Layout:
         """Every column that may be `name`, the best first."""
         found = sorted((m.rank, at) for at, m in enumerate(self.meanings) if m and m.name == name)
         return self.best[name] if name in self.stated else [at for _, at in found]
-
-
-def best_columns(meanings: Sequence[Meaning | None]) -> dict[str, list[int]]:
-    """For each meaning, the columns whose headers give it best."""
-    best: dict[str, list[int]] = {}
-    for meaning in sorted(set(filter(None, meanings)), key=lambda meaning: meaning.rank):
-        best.setdefault(meaning.name, [column for column, other in enumerate(meanings) if other == meaning])
-    return best
 
 
 def find_layout(
@@ -114,10 +106,8 @@ def _stated_columns(table: Table, options: ReadOptions, best: dict[str, list[int
             continue
         elif name == "date":
             stated[name] = table.all_named(label, setting)
-        elif (column := table.named(label)) is not None:
-            stated[name] = [column]
         else:
-            raise table.no_column(label, setting)
+            stated[name] = [table.one_named(label, setting)]
     return stated
 
 
