@@ -16,10 +16,11 @@ from delaysim.errors import InputError, Problems
 from delaysim.models.delay.form import MOST_SUBSTAGES
 
 DAYS_APART, SURVIVAL_APART = 0.15, 0.12  # a fit that is further from its records misses them
-NEXT_TO_NO_RATE = 1 / 20  # of the fastest
+_NEXT_TO_NO_RATE = 1 / 20  # of the fastest
 _COLUMNS = ("days", "sd", "se", "n", "rate", "started", "survivors", "survival", *EGGS, "is_mean")
 _EXACT_EXTRA_VARIANCE = 1 / 3
 _USUAL_BATCH = 30  # for a survival that comes without a count
+_STARTED = pl.coalesce("started", "n")
 
 Mask = NDArray[np.bool_]
 
@@ -51,7 +52,7 @@ class Rearing:
     @property
     def never(self) -> float:
         """A stage that lasts longer than this many days is as good as never done."""
-        return float(np.clip(np.nanmin(self.days) / NEXT_TO_NO_RATE, 365, 10_000))
+        return float(np.clip(np.nanmin(self.days) / _NEXT_TO_NO_RATE, 365, 10_000))
 
     def misses_days(self, days: Floats, beyond_chance: bool = False) -> Mask:
         chance = 2 * np.sqrt(np.nan_to_num(self.relative_variance()) / self.n) * beyond_chance
@@ -88,6 +89,11 @@ class Rearing:
             for times in (1, reach, 1 / reach)
         )
         return Estimate(round(H), math.floor(low + 0.5), math.floor(high + 0.5))
+
+
+def develops(rate: Floats) -> Mask:
+    """Where the rate is more than next to nothing."""
+    return np.asarray(rate > _NEXT_TO_NO_RATE * np.nanmax(rate))
 
 
 def checked(records: pl.DataFrame) -> pl.DataFrame:
@@ -135,34 +141,23 @@ def laying(records: pl.DataFrame) -> Laying | None:
 
 
 def _check(records: pl.DataFrame) -> None:
-    column, problems = pl.col, Problems()
+    is_negative = pl.any_horizontal(pl.col(*_COLUMNS[1:]) < 0)
+    too_many = (pl.col("survivors") > _STARTED) | (pl.col("survival") > 1)
+    of_nothing = pl.col("survivors").is_not_null() & _STARTED.is_null()
     rules = {
-        "days must be above 0. For no development, leave it blank and give a rate of 0": column("days") <= 0,
-        "a count, a rate or an SD is negative, or more died than were started. Correct it": pl.any_horizontal(
-            column(*_COLUMNS[1:]) < 0
-        ),
-        "there are more survivors than were started. Correct one of the two": (
-            column("survivors") > _started()
-        )
-        | (column("survival") > 1),
-        'survivors or deaths need the number that they came from. Add a column "started"': column(
-            "survivors"
-        ).is_not_null()
-        & _started().is_null(),
-        "the temperature is outside -50 to 70 °C. Correct it": ~column("temperature").is_between(-50, 70),
+        "days must be above 0. For no development, leave it blank and give a rate of 0": pl.col("days") <= 0,
+        "a count, a rate or an SD is negative, or more died than were started. Correct it": is_negative,
+        "there are more survivors than were started. Correct one of the two": too_many,
+        'survivors or deaths need the number that they came from. Add a column "started"': of_nothing,
+        "the temperature is outside -50 to 70 °C. Correct it": ~pl.col("temperature").is_between(-50, 70),
     }
+    problems = Problems()
     for message, broken in rules.items():
         problems.found += [f"{place}: {message}." for place in records.filter(broken)["place"].head(5)]
     if records.drop_nulls("days").is_empty() and records.drop_nulls("rate").is_empty():
-        where = f"{records['place'][0]}: " if records.height else ""
-        problems.found.append(
-            f"{where}no row has a development time. Give days or a rate for those that lived."
-        )
+        where = records["place"][0] if records.height else None
+        problems.add(where, "no row has a development time. Give days or a rate for those that lived.")
     problems.raise_any()
-
-
-def _started() -> pl.Expr:
-    return pl.coalesce("started", "n")
 
 
 def _durations(rows: pl.DataFrame) -> tuple[float, float, float]:
@@ -200,11 +195,11 @@ def _durations(rows: pl.DataFrame) -> tuple[float, float, float]:
 
 def _survival(rows: pl.DataFrame) -> tuple[float, float]:
     """How many were started, and the share of them that survived."""
-    share = pl.coalesce(pl.col("survivors") / _started(), "survival")
+    share = pl.coalesce(pl.col("survivors") / _STARTED, "survival")
     # Counts that are repeated on each individual's row are one count.
     are_individuals = (share.count() > 3) & share.is_in([0.0, 1.0]).all()
     uncounted = pl.when(are_individuals).then(1).otherwise(_USUAL_BATCH)
-    batches = rows.select(started=_started().fill_null(uncounted), share=share).drop_nulls().drop_nans()
+    batches = rows.select(started=_STARTED.fill_null(uncounted), share=share).drop_nulls().drop_nans()
     if rows["sd"].null_count() == rows["se"].null_count() == rows.height and (batches["started"] > 1).all():
         batches = batches.unique()
     started = float(batches["started"].sum())

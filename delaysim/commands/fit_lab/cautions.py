@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from delaysim.commands.fit_lab.batches import NEXT_TO_NO_RATE
+from delaysim.commands.fit_lab.batches import develops
 from delaysim.commands.fit_lab.curve_fit import POINTS
 from delaysim.commands.fit_lab.fecundity import Fecundity
 from delaysim.commands.fit_lab.life_fit import LifeFit
@@ -90,8 +90,8 @@ def cautions(life: LifeFit) -> list[str]:
 
 
 def _of_a_stage(fit: StageFit) -> list[str]:
-    rearing, best = fit.rearing, fit.ranked[0]
-    temperatures = rearing.temperature[fit.rate > NEXT_TO_NO_RATE * np.nanmax(fit.rate)]
+    rearing, best = fit.rearing, fit.best
+    temperatures = rearing.temperature[develops(fit.rate)]
     coldest, hottest, warnings = temperatures.min(), temperatures.max(), []
     for name, each in best.parameters.items():
         beyond = coldest - each.value if name in _LOWER else each.value - hottest

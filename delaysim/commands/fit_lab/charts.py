@@ -38,12 +38,11 @@ def stage_charts(fit: StageFit) -> list[Chart]:
     rearing, H = fit.rearing, fit.substages
     name, T, grid = rearing.stage, rearing.temperature, _grid(rearing.temperature, below=8)
     rates = {
-        each.curve + " (in the template)" * (each is fit.ranked[0]): each.rates(grid.tolist())
-        for each in fit.ranked[:3]
+        each.curve + " (in the template)" * (each is fit.best): each.rates(grid) for each in fit.ranked[:3]
     }
     charts = [_chart(f"{name}: development rate", "1/day", grid, rates, T, fit.rate)]
     if fit.mortality:
-        rate = fit.ranked[0].rates(grid.tolist())
+        rate = fit.best.rates(grid)
         D = fit.mortality.curve.at(temperature=grid, rate=rate)
         survival = {"template": 100 * surviving(D, rate, H)}
         seen = np.where(fit.rate > 0, daily_deaths(rearing.survival, fit.rate, H), np.nan)

@@ -9,7 +9,7 @@ from scipy.optimize import least_squares
 from scipy.stats import f as fisher
 from scipy.stats import t as student
 
-from delaysim.commands.fit_lab.batches import NEXT_TO_NO_RATE, Rearing
+from delaysim.commands.fit_lab.batches import Rearing, develops
 from delaysim.commands.fit_lab.estimates import Estimate, inverse_diagonal
 from delaysim.commands.fit_lab.starts import SCALES, starts
 from delaysim.engine.program import Floats
@@ -39,20 +39,21 @@ class CurveFit:
     def is_determined(self) -> bool:
         return all(math.isfinite(each.low) for each in self.parameters.values())
 
-    def rates(self, temperatures: Sequence[float]) -> Floats:
+    def rates(self, temperatures: Floats) -> Floats:
         values = [each.value for each in self.parameters.values()]
         if self.curve != POINTS:
             return _evaluator(self.curve, temperatures)(values)[:-1]
         points = [(as_expr(T), as_expr(rate)) for T, rate in zip(self.points_at, values, strict=True)]
-        return calculator(Model(), [through_points(Number(T), points) for T in temperatures], [])([])
+        rates = [through_points(Number(T), points) for T in temperatures.tolist()]
+        return calculator(Model(), rates, [])([])
 
 
-def _evaluator(name: str, temperatures: Sequence[float]) -> Callable[[Sequence[float] | Floats], Floats]:
+def _evaluator(name: str, temperatures: Floats) -> Callable[[Sequence[float] | Floats], Floats]:
     """Gives the rates, and then whether the workbook would accept the parameters."""
     curve = CURVES[name]
     given = {each: Ref(each) for each in curve.required}
     accepted = all_of(*(condition for _, condition in curve.conditions(given)))
-    figures = [*(curve.rate(Number(T), **given) for T in temperatures), accepted]
+    figures = [*(curve.rate(Number(T), **given) for T in temperatures.tolist()), accepted]
     return calculator(Model(inputs=dict.fromkeys(given, 0.0)), figures, list(given))
 
 
@@ -61,14 +62,14 @@ class _Fitter:
 
     def __init__(self, curve: str, rearing: Rearing, rate: Floats) -> None:
         self.curve, self.rate, self.names = curve, rate, CURVES[curve].required
-        self.evaluate = _evaluator(curve, rearing.temperature.tolist())
+        self.evaluate = _evaluator(curve, rearing.temperature)
         self.is_log = np.array([_FIELDS[name].positive for name in self.names])
         self.low, self.high = (
             self.inward(np.array([getattr(_FIELDS[name], end) for name in self.names]))
             for end in ("low", "high")
         )
         # Relative to a rate of next to nothing, any error would outweigh all the other temperatures.
-        size = np.maximum(rate, rate[rate > NEXT_TO_NO_RATE * rate.max()].min())
+        size = np.maximum(rate, rate[develops(rate)].min())
         self.weight = np.sqrt(rearing.n) / size
 
     def inward(self, values: Floats) -> Floats:
@@ -123,7 +124,7 @@ def fit_curve(curve: str, rearing: Rearing, rate: Floats) -> CurveFit | None:
     reach = np.full(count, np.nan)
     if freedom:
         # A curve's slope at its threshold may be infinite, which would pin that down to a point.
-        slopes = np.asarray(best.jac)[rate > NEXT_TO_NO_RATE * rate.max()]
+        slopes = np.asarray(best.jac)[develops(rate)]
         reach = student.ppf(0.975, freedom) * np.sqrt(sum_of_squares / freedom * inverse_diagonal(slopes))
         reach[fitter.is_log & (reach > _BOUNDLESS)] = np.nan
     ends = (

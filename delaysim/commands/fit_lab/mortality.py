@@ -54,9 +54,8 @@ def fit_mortality(rearing: Rearing, rate: Floats, H: float) -> Mortality | None:
     def residuals(D: Floats) -> Floats:
         expected = softened(surviving(D, rate, H))
         deviance = 2 * n * (xlogy(seen, seen / expected) + xlogy(1 - seen, (1 - seen) / (1 - expected)))
-        pearson = (expected - seen) * np.sqrt(
-            n / (seen * (1 - seen))
-        )  # the same near 0, without its rounding
+        # The same near 0, without its rounding.
+        pearson = (expected - seen) * np.sqrt(n / (seen * (1 - seen)))
         return np.where(deviance < 1e-4, pearson, np.sign(pearson) * np.sqrt(np.abs(deviance)))
 
     def misses(D: Floats) -> bool:

@@ -54,7 +54,7 @@ def _days_to_run(fit: StageFit) -> list[int]:
     """Until all have left; or next to no time, if they as good as never do."""
     rearing = fit.rearing
     with np.errstate(divide="ignore"):
-        means = 1 / fit.ranked[0].rates(rearing.temperature.tolist())
+        means = 1 / fit.best.rates(rearing.temperature)
     return [
         math.ceil(mean * (1 + 5 / fit.substages**0.5 + 4 / fit.substages)) + 4
         if mean < 2 * rearing.never

@@ -61,7 +61,7 @@ def beside_records(replays: list[Replay]) -> Table:
 def _estimates(life: LifeFit, fit: StageFit, curve: CurveFit) -> list[list[Content]]:
     """The first curve comes with all else that the template holds of its stage."""
     estimates: dict[str, Estimate | None] = {**curve.parameters}
-    if curve is fit.ranked[0]:
+    if curve is fit.best:
         estimates |= {"H": fit.H, "H for ds2": fit.rearing.substages("ds2")}
         estimates |= {"D": fit.mortality.constant, **fit.mortality.curve.fitted} if fit.mortality else {}
         estimates |= life.fecundity.curve.fitted if life.fecundity and fit is life.stages[-1] else {}
@@ -70,9 +70,9 @@ def _estimates(life: LifeFit, fit: StageFit, curve: CurveFit) -> list[list[Conte
 
 def _chosen(life: LifeFit) -> Table:
     rows: list[list[Content]] = [
-        [fit.rearing.stage, fit.ranked[0].curve, *row]
+        [fit.rearing.stage, fit.best.curve, *row]
         for fit in life.stages
-        for row in _estimates(life, fit, fit.ranked[0])
+        for row in _estimates(life, fit, fit.best)
         if row[0] != "D" or (fit.mortality and fit.mortality.curve.is_constant)
     ]
     note = (

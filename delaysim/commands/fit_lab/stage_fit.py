@@ -24,16 +24,21 @@ class StageFit:
     rearing: Rearing
     H: Estimate | None
     rate: Floats  # at each temperature of the records; NaN if unknown
-    ranked: list[CurveFit]  # the template takes the first
+    ranked: list[CurveFit]
     aicc: dict[str, float]
     mortality: Mortality | None
+
+    @property
+    def best(self) -> CurveFit:
+        """The curve that the template takes."""
+        return self.ranked[0]
 
     @property
     def substages(self) -> float:
         return self.H.value if self.H else ASSUMED_H
 
 
-def fit_stage(rearing: Rearing, chosen: str | None = None) -> StageFit:
+def fit_stage(rearing: Rearing, chosen: str | None) -> StageFit:
     H = rearing.substages("exact")
     size = H.value if H else ASSUMED_H
     # Slow individuals die more often, so survivors are quicker than the stage's mean delay.
@@ -52,7 +57,7 @@ def fit_stage(rearing: Rearing, chosen: str | None = None) -> StageFit:
 
 def _rate_for_deaths(rearing: Rearing, rate: Floats, curve: CurveFit) -> Floats:
     """The curve's, as in the template, unless that is far off."""
-    fitted = curve.rates(rearing.temperature.tolist())
+    fitted = curve.rates(rearing.temperature)
     known = np.where(np.isnan(rate), fitted, np.clip(fitted, rate / _FAR_OFF, rate * _FAR_OFF))
     # Heat kills rather than halts: where all died, it was in no more time than the hottest survivors took.
     hottest = np.flatnonzero(rate > 0)[-1]
@@ -65,7 +70,7 @@ def _ranked(
 ) -> tuple[list[CurveFit], dict[str, float]]:
     def misses(fit: CurveFit) -> bool:
         with np.errstate(divide="ignore"):
-            days = quickening / fit.rates(rearing.temperature.tolist())
+            days = quickening / fit.rates(rearing.temperature)
         return bool(rearing.misses_days(days, beyond_chance=True).any())
 
     def fits(curves: list[str]) -> list[CurveFit]:

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from delaysim.commands.fit_lab.batches import NEXT_TO_NO_RATE
+from delaysim.commands.fit_lab.batches import develops
 from delaysim.engine.program import Floats
 
 # The parameter that only stretches a curve, and the power with which it does: it is set by the data's size.
@@ -22,11 +22,10 @@ SCALES = {
 
 
 def starts(curve: str, temperature: Floats, rate: Floats) -> Iterator[dict[str, float]]:
-    develops = rate > NEXT_TO_NO_RATE * rate.max()
-    developed = temperature[develops]
+    developed = temperature[develops(rate)]
     coldest, hottest, fastest = developed.min(), developed.max(), temperature[np.argmax(rate)]
     too_hot = temperature[temperature > hottest].min(initial=math.inf)
-    rising = develops & (temperature <= fastest)
+    rising = develops(rate) & (temperature <= fastest)
     slope, threshold = rate.max() / 20, coldest - 10
     if rising.sum() > 1 and (line := np.polyfit(temperature[rising], rate[rising], 1))[0] > 0:
         slope, threshold = line[0], float(np.clip(-line[1] / line[0], coldest - 25, coldest - 0.5))

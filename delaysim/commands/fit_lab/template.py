@@ -49,7 +49,7 @@ class _Tables:
         return curve.formula
 
     def stage(self, fit: StageFit) -> None:
-        name, curve = fit.rearing.stage, fit.ranked[0]
+        name, curve = fit.rearing.stage, fit.best
         cells: Cells = {"stage": name, "H": fit.substages, "scheme": "exact", "curve": curve.curve}
         values = {key: float(each.value) for key, each in curve.parameters.items()}
         if curve.points_at:
