@@ -6,6 +6,7 @@ from difflib import get_close_matches
 
 from delaysim.data.count_words import role_of
 from delaysim.errors import InputError, Place, fault, nearest, suggestion
+from delaysim.files.grid import Cell
 from delaysim.tables.cells import fold
 from delaysim.tables.header_words import without_unit
 from delaysim.tables.options import ReadOptions
@@ -69,6 +70,12 @@ def count_columns(
             + (suggestion(observed, model.columns) or f' Name one, such as "{model.example}".'),
         )
     return CountColumns({at: name for at, name in named.items() if name != observed}, plain, observed)
+
+
+def traps_of(table: Table, found: Mapping[str, int]) -> list[tuple[Cell, ...]]:
+    """Each row's site and trap, as far as the table names them."""
+    keys = [table.cells(found[role]) for role in ("site", "trap") if role in found]
+    return [tuple(cells[row] for cells in keys) for row in range(len(table))]
 
 
 def _plain(

@@ -1,66 +1,22 @@
-"""When each count was made: by a date, a week or a day, down a column or along the header."""
+"""When each count was made: by a date, a week or a day."""
 
-import re
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
-from dataclasses import replace
 from datetime import date
 
 import numpy as np
 
+from delaysim.data.count_columns import traps_of
 from delaysim.data.count_words import role_of, week_in
 from delaysim.errors import fault
 from delaysim.files.grid import Cell, Unreadable
 from delaysim.tables.cells import is_written_date, quoted, to_stamp, to_text, with_year
 from delaysim.tables.date_columns import DateColumns, date_field, find_dates, holds_dates
 from delaysim.tables.dates import Dated, date_of, day_number, read_dates
-from delaysim.tables.numbers import without_missing
 from delaysim.tables.options import CHOICES, ReadOptions
-from delaysim.tables.reshaping import lengthened
 from delaysim.tables.table import Table
 
 SETTING = "count_date_column"
-
-
-def row_per_visit(table: Table) -> Table:
-    """From a column per year, week or date."""
-    roles = list(map(role_of, table.labels))
-    has_dates = any(holds_dates(table, column) for column in range(len(roles)))
-    has_days = bool({"day", "day of year", "week", "date", "collected"} & {*roles})
-    labels = dict(enumerate(table.labels))
-    years = {at: label for at, label in labels.items() if re.fullmatch(r"(19|20)\d\d", label)}
-    weeks = {at: label for at, label in labels.items() if week_in(label)}
-    numbers = {at: label for at, label in labels.items() if re.fullmatch("[0-9]{1,2}", label)}
-    dates = {at: label for at, label in labels.items() if is_written_date(label)}
-    if has_dates or (has_days and (not years or "year" in roles)) or not len(table):
-        return table
-    weeks = weeks or ({} if "1" in numbers.values() or "month" in roles else numbers)
-    part, spread = ("year", years) if has_days else ("date", dates) if dates else ("week", weeks)
-    if not spread:
-        return table
-    keep = [at for at, role in enumerate(roles) if at not in spread and role != "total"]
-    table = _without_totals(table)
-    if "trap" not in roles and part != "year":
-        keep.append(len(roles))
-        table = _with_column(table, "trap", [f"row {origin + 1}" for origin in table.origins.tolist()])
-    table = lengthened(table, spread, keep, (part, "count"))
-    # Most blanks in such a sheet are times when a trap was not out.
-    return without_missing(table, len(keep) + 1)
-
-
-def _with_column(table: Table, label: str, cells: Sequence[Cell]) -> Table:
-    return replace(table, labels=[*table.labels, label], columns=[*table.columns, cells])
-
-
-def _without_totals(table: Table) -> Table:
-    """Rows of totals go, and rows with no name that follow them."""
-    kept, is_summary = [], False
-    for row in range(len(table)):
-        cells = table.row(row)
-        is_total = any(isinstance(cell, str) and role_of(cell) == "total" for cell in cells)
-        if not (is_summary := is_total or (is_summary and cells[0] is None)):
-            kept.append(row)
-    return table.take(np.array(kept, dtype=np.int64))
 
 
 def dated_counts(
@@ -95,7 +51,7 @@ def dated_counts(
     day = found.get("day", found.get("day of year"))
     if day is None or not needs_dates or not len(table):
         return None
-    table = _with_column(table, "year", _years(table, {}, options, "days"))
+    table = table.with_column("year", _years(table, {}, options, "days"))
     last = len(table.labels) - 1
     parts = (last, found["month"], day) if "month" in found else (last, day)
     return read_dates(table, DateColumns(parts), options), set(parts)
@@ -180,8 +136,7 @@ def _on_set_dates(
     order = options.date_order or dated.order
     stamps = (to_stamp(cell, table.epoch) for cell in table.cells(column))
     starts = [stamp and stamp.read(order) for stamp in stamps]
-    keys = [table.cells(found[role]) for role in ("site", "trap") if role in found]
-    traps: list[tuple[Cell, ...]] = [tuple(cells[row] for cells in keys) for row in range(len(table))]
+    traps = traps_of(table, found)
     last: dict[tuple[Cell, ...], date] = {}
     breaks = 0
     for row in np.argsort(dated.days, kind="stable").tolist():

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 import polars as pl
 
+from delaysim.data.count_columns import traps_of
 from delaysim.errors import fault, suggestion
 from delaysim.tables.cells import fold
 from delaysim.tables.numbers import read_texts
@@ -15,10 +16,8 @@ from delaysim.tables.table import Indices, Table, listed
 def of_one_species(table: Table, found: Mapping[str, int], options: ReadOptions, notes: list[str]) -> Table:
     """Where no column is headed species, the choice may be in any column of text, such as a cultivar."""
     # Plain counts of several stages must be told apart just as species must.
-    wanted, column = (
-        options.count_species,
-        found.get("species", found.get("stage") if "count" in found else None),
-    )
+    column = found.get("species", found.get("stage") if "count" in found else None)
+    wanted = options.count_species
     every = [] if column is None else _names(table, column).drop_nulls().unique(maintain_order=True).to_list()
     if not wanted or not len(table):
         if len(set(map(fold, every))) > 1:
@@ -54,8 +53,7 @@ def _visits_without(table: Table, found: Mapping[str, int], rows: Indices) -> in
     date = found.get("collected", found.get("date"))
     if date is None:
         return 0
-    keys = [table.cells(found[role]) for role in ("site", "trap") if role in found]
-    visits = list(zip(table.cells(date), *keys, strict=True))
+    visits = list(zip(table.cells(date), traps_of(table, found), strict=True))
     own = {visits[row] for row in rows.tolist()}
-    traps = {visit[1:] for visit in own}
-    return sum(visit[1:] in traps for visit in set(visits) - own)
+    traps = {trap for _, trap in own}
+    return sum(trap in traps for _, trap in set(visits) - own)

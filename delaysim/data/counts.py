@@ -8,8 +8,9 @@ from pathlib import Path
 import numpy as np
 import polars as pl
 
+from delaysim.data.count_arrangement import row_per_visit
 from delaysim.data.count_columns import CountColumns, Observable, count_columns
-from delaysim.data.count_dates import SETTING, dated_counts, row_per_visit
+from delaysim.data.count_dates import SETTING, dated_counts
 from delaysim.data.count_readings import SECONDS, added_by_day
 from delaysim.data.count_species import of_one_species
 from delaysim.data.count_words import NOT_READ, role_of
@@ -54,23 +55,19 @@ def read_observations(
     table = of_one_species(table, found, options, notes)
     table, frame, used = _timed(table, found, model, options, notes)
 
+    keys = used | {found.get(role) for role in ("site", "trap", "species", "event", "note", "source")}
     numeric = [
         at
-        for at in range(len(table.labels))
-        if at
-        not in used | {found.get(role) for role in ("site", "trap", "species", "event", "note", "source")}
-        and (is_numeric(table, at) or role_of(table.labels[at]) == "count")
+        for at, label in enumerate(table.labels)
+        if at not in keys and (is_numeric(table, at) or role_of(label) == "count")
     ]
     filled = [at for at in numeric if holds_values(table, at)]
     event = _event_column(table, found, filled, model, options)
     counts = count_columns(table, [at for at in filled if at != event], event is not None, model, options)
     if not counts.named and not counts.plain and event is None:  # the model will say what it makes of them
         counts = CountColumns({at: table.labels[at] for at in filled if table.labels[at]})
-    counts = replace(
-        counts,
-        named={at: table.labels[at] for at in numeric if at not in filled and table.labels[at]}
-        | {**counts.named},
-    )
+    blank = {at: table.labels[at] for at in numeric if at not in filled and table.labels[at]}
+    counts = replace(counts, named={**blank, **counts.named})
 
     for name, column in (("site", found.get("site")), ("trap", found.get("trap")), ("event", event)):
         if column is not None and column not in counts.plain:
@@ -199,16 +196,16 @@ def _with_columns(
         raise fault(
             table.place, "count_columns names a column per trap and one of the model's. Give one kind."
         )
-    traps = []
-    for at, column in plain.items():
-        name = (
-            table.labels[at]
-            if table.headed(table.labels[at]) == at and table.labels[at]
-            else f"column {at + 1}"
-        )
-        trap = pl.concat_str(
-            [*([pl.col("trap")] if "trap" in frame else []), pl.lit(name)], separator=" ", ignore_nulls=True
-        )
-        # Most blanks are times when that trap was not out.
-        traps.append(frame.with_columns(trap.alias("trap"), column, *rest).drop_nulls(counts.observed))
-    return pl.concat(traps)
+    # Most blanks are times when that trap was not out.
+    return pl.concat(
+        frame.with_columns(_trap_name(frame, table, at), column, *rest).drop_nulls(counts.observed)
+        for at, column in plain.items()
+    )
+
+
+def _trap_name(frame: pl.DataFrame, table: Table, column: int) -> pl.Expr:
+    """For a column of one trap's counts: its header, after any name that the row has."""
+    label = table.labels[column]
+    name = label if label and table.headed(label) == column else f"column {column + 1}"
+    before = [pl.col("trap")] if "trap" in frame else []
+    return pl.concat_str([*before, pl.lit(name)], separator=" ", ignore_nulls=True).alias("trap")

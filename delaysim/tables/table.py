@@ -81,6 +81,9 @@ class Table:
         ]
         return replace(self, columns=columns, origins=self.origins[rows])
 
+    def with_column(self, label: str, cells: Sequence[Cell]) -> "Table":
+        return replace(self, labels=[*self.labels, label], columns=[*self.columns, cells])
+
     def with_cells(self, column: int, cells: Sequence[Cell]) -> "Table":
         return replace(self, columns=[cells if at == column else own for at, own in enumerate(self.columns)])
 
