@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from scipy.stats import t as student
 
 from delaysim.commands.fit_lab.estimates import Estimate
-from delaysim.data.rearing.reader import EGGS
+from delaysim.data.rearing.words import EGGS
 from delaysim.engine.program import Floats
 from delaysim.errors import InputError, Problems
 from delaysim.models.delay.form import MOST_SUBSTAGES

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 from delaysim.data.rearing.words import (
+    FATES,
     ROLES,
     Header,
     header_of,
@@ -22,7 +23,6 @@ from delaysim.tables.table import Table, best_columns, listed
 
 DATE_ROLES = ("start", "end", "death")
 NAMEABLE = ("temperature", *ROLES, *DATE_ROLES)
-FATES = ("started", "survivors", "deaths", "survival", "mortality")
 _SEVERAL = ("days", "end")  # a column for each stage
 
 

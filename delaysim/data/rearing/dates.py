@@ -5,6 +5,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
+from delaysim.data.rearing.values import Measured
 from delaysim.data.rearing.words import DEAD, words_of
 from delaysim.errors import fault
 from delaysim.tables.date_columns import DateColumns
@@ -13,8 +14,6 @@ from delaysim.tables.numbers import Floats, without_missing
 from delaysim.tables.options import ReadOptions
 from delaysim.tables.reshaping import lengthened
 from delaysim.tables.table import Table, raise_some
-
-Measured = dict[str, Floats]  # by role
 
 _START = r"\b(start|begin|began|set ?up|laid|debut|inizio|beginn)"
 _DEATH = rf"\b({DEAD})\b"

@@ -12,6 +12,8 @@ from delaysim.tables.numbers import Floats, strict_numbers
 from delaysim.tables.options import ReadOptions
 from delaysim.tables.table import Table
 
+Measured = dict[str, Floats]  # by role
+
 _DAYS_PER_UNIT = {
     r"\b(h|hrs?|hours?|heures?|ore|stunden?)\b": 1 / 24,
     r"\b(weeks?|semaines|settimane|wochen)\b": 7,

@@ -12,7 +12,7 @@ _DURATION = (
     "|tempo di sviluppo|tagen?|dauer|entwicklungs(dauer|zeit)"
 )
 _MEAN = "mean|average|avg|moyenne|moy|media|medio|mittel(wert)?|mittlere"
-_EGGS = "fecundity|fecondite|fecondita|fekunditat|eizahl|offspring|progeny|eggs laid"
+_LAID = "fecundity|fecondite|fecondita|fekunditat|eizahl|offspring|progeny|eggs laid"
 
 
 def _spread(names: str) -> str:
@@ -41,10 +41,12 @@ ROLES = {
     "survival": "(survival|survivorship)( rate| pct| percent)?|(taux de )?survie|(tasso di )?sopravvivenza"
     "|ue?berleben(srate)?",
     "mortality": "mortality( pct| percent)?|mortalite|mortalita|mortalitat",
-    "eggs_per_day": f"daily (eggs|{_EGGS})|(eggs|{_EGGS})( (per )?female)? (per )?day|oviposition rate",
-    "eggs": f"(({_MEAN}|total|lifetime) )?({_EGGS}|(eggs|oeufs|uova|eier) (per |par |pro )?"
+    "eggs_per_day": f"daily (eggs|{_LAID})|(eggs|{_LAID})( (per )?female)? (per )?day|oviposition rate",
+    "eggs": f"(({_MEAN}|total|lifetime) )?({_LAID}|(eggs|oeufs|uova|eier) (per |par |pro )?"
     f"(female|femelle|femmina|weibchen))( ({_MEAN}))?|(total|lifetime) eggs",
 }
+FATES = ("started", "survivors", "deaths", "survival", "mortality")
+EGGS = ("eggs", "eggs_per_day")
 _ADULT = "(adults? )?(longevity|life ?span)|adults?|adulte?s?|adult[oi]|imago|longevite|longevita|lebensdauer"
 _TOTAL = (
     "totale?|gesamt|sum|overall|all stages|eggs? (to )?adult|life ?cycle|(total )?(pre ?adult|immature)s?"
@@ -127,7 +129,7 @@ def header_of(label: str, own_stages: tuple[str, ...] = ()) -> Header | None:
         return Header("temperature")
     if (role := _role(words)) == "eggs" and re.search(r"\b(day|d|daily)\b", aside):
         return Header("eggs_per_day")
-    if role in ("eggs", "eggs_per_day"):
+    if role in EGGS:
         return Header(role)
     sex, words = sex_in(words), _sexless(words)
     spread = _role(aside) if _role(aside) in ("sd", "se", "n", "survival", "mortality") else None
