@@ -45,6 +45,37 @@ def test_means_in_any_layout(read, text, named):
     assert found == {"egg": [5, 1, 16], "larva": [12, 4, 16]}
 
 
+@pytest.mark.parametrize(
+    "text",
+    [
+        "temperature,duration (h),S.D.,n\n20,240,48,16",
+        "temperature,duration (h),se,n\n20,240,12,16",
+        "temperature,duration (h),sd (days),n\n20,240,2,16",
+        "temperature,larva (h),sd,n\n20,240,48,16",
+        "temperature,egg (d),sd,larva (h),sd,n\n20,5,1,240,48,16",
+        "temperature,days,rate,sd,n\n20,10,0.1,2,16",
+        "temperature,rate,sd,n\n20,0.1,0.02,16\n25,0,0,16",
+        "temperature,rate (1/day),se (1/day),n\n20,0.1,0.005,16",
+        "temperature,rate (%/day),sd,n\n20,10,2,16",
+        "temperature,rate (1/d x 100),sd (d),n\n20,10,2,16",
+        "temperature,rate,sd,n\n20,0.1,2,16",
+    ],
+)
+def test_a_spread_is_in_the_unit_of_its_mean(read, text):
+    """Each is 10 days, give or take a fifth."""
+    last = rearings(read(text))[-1]
+    assert [last.days[0], last.variance[0]] == pytest.approx([10, 4])
+
+
+def test_months_are_converted(read):
+    assert read("temperature,duration (months)\n10,12")["days"].to_list() == pytest.approx([365], abs=0.5)
+
+
+def test_percentages_with_and_without_their_sign(read):
+    records = read("temperature,days,survival\n15,20,80%\n20,10,90")
+    assert records["survival"].to_list() == [0.8, 0.9]
+
+
 def test_stages_of_the_users_own_names(read):
     records = read("temperature,feeding,feeding sd,resting,weight\n20,5,1,12,3", days="feeding,resting")
     assert at_first_temperature(records, "days", "variance") == {"feeding": [5, 1], "resting": [12, NAN]}

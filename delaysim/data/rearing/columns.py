@@ -34,6 +34,12 @@ class Layout:
     def column(self, role: str) -> int | None:
         return self.columns.get(Header(role))
 
+    def means(self, stage: str, sex: str) -> dict[str, int]:
+        """The columns of days and of rates that are of this stage and sex, or else of the only stage."""
+        timed = {header: at for header, at in self.columns.items() if header.role in ("days", "rate")}
+        is_alone = len({header[1:] for header in timed}) == 1
+        return {header.role: at for header, at in timed.items() if is_alone or header[1:] == (stage, sex)}
+
 
 def find_layout(table: Table, named: Mapping[str, str]) -> Layout:
     """`named` is what the user says of the columns, by role."""

@@ -10,7 +10,7 @@ from delaysim.data.plain_table import keyed, only_table, places
 from delaysim.data.rearing.columns import Layout, find_layout
 from delaysim.data.rearing.dates import dated_stages
 from delaysim.data.rearing.fates import Parts, share_out, with_survivors
-from delaysim.data.rearing.values import marked_dead, measured
+from delaysim.data.rearing.values import marked_dead, measured, spread_in_days
 from delaysim.data.rearing.words import EGGS, Header, header_of, is_adult, says_mean, sex_in
 from delaysim.data.weather.units import convert, likely_unit, unit_name
 from delaysim.errors import Problems, fault
@@ -100,7 +100,10 @@ def _parts(table: Table, layout: Layout, options: ReadOptions, notes: list[str])
         if role not in _KEYS and not (dated and role in ("days", "rate")):
             with problems.gathered():
                 part = parts.setdefault((stage, sex), {})
-                part[role] = measured(table, column, role, options)
+                if role in ("sd", "se"):
+                    part[role] = spread_in_days(table, column, layout.means(stage, sex), options)
+                else:
+                    part[role] = measured(table, column, role, options)
                 if role == "days" and marks_deaths:
                     through = np.where(np.isnan(part[role]), np.nan, 1)
                     part["survivors"] = np.where(marked_dead(table, column), 0, through)
