@@ -110,6 +110,24 @@ def test_deaths_in_any_form(read, text):
     assert at_first_temperature(read(text), "days", "variance", "survival") == {"stage": [10, 1, 0.75]}
 
 
+@pytest.mark.parametrize(
+    ("rows", "started", "survivors"),
+    [
+        ("20,10,20,18 20,11,20,18 20,12,20,6", 60, 42),
+        ("20,,20,0 20,,20,0 20,12,20,3 25,8,20,15 25,9,20,16", 60, 3),
+        ("20,10,20,18 20,11,20,18 20,12,20,18 25,8,20,15 25,9,20,16", 60, 54),
+        # A row per individual, each with the count of its batch.
+        ("20,10,20,18 20,11,20,18 20,12,20,18", 20, 18),
+        ("20,10,4,3 20,11,4,3 20,12,4,3 20,9,4,1", 8, 4),
+        ("20,10,50,40 20,11,50,40 20,12,50,40 20,9,50,30 20,8,50,30 20,9,50,30", 100, 70),
+    ],
+)
+def test_replicates_that_agree_all_count_but_a_repeated_count_does_not(read, rows, started, survivors):
+    records = read("\n".join(["temperature,days,started,survivors", *rows.split()]))
+    found = at_first_temperature(records, "started", "survival")
+    assert found == {"stage": [started, survivors / started]}
+
+
 def test_dates_of_a_whole_life(read):
     notes = []
     records = read(

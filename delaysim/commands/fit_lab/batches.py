@@ -116,8 +116,9 @@ def rearings(records: pl.DataFrame) -> list[Rearing]:
     found = []
     has_more_than_eggs = pl.any_horizontal(pl.col("days", "rate", "survivors", "survival").is_not_null())
     for (name,), rows in records.filter(has_more_than_eggs).group_by("stage", maintain_order=True):
+        batches = _batches(rows)
         by_temperature = [
-            (T, *_durations(each), *_survival(each))
+            (T, *_durations(each), *_survival(batches.filter(temperature=T)))
             for (T,), each in rows.sort("temperature").group_by("temperature", maintain_order=True)
         ]
         rearing = Rearing(str(name), *np.array(by_temperature, dtype=float).T)
@@ -193,14 +194,27 @@ def _durations(rows: pl.DataFrame) -> tuple[float, float, float]:
     )
 
 
-def _survival(rows: pl.DataFrame) -> tuple[float, float]:
-    """How many were started, and the share of them that survived."""
+def _batches(rows: pl.DataFrame) -> pl.DataFrame:
+    """Of one stage: each batch's temperature, the number started, and the share of them that survived."""
     share = pl.coalesce(pl.col("survivors") / _STARTED, "survival")
-    # Counts that are repeated on each individual's row are one count.
-    are_individuals = (share.count() > 3) & share.is_in([0.0, 1.0]).all()
+    are_individuals = ((share.count() > 3) & share.is_in([0.0, 1.0]).all()).over("temperature")
     uncounted = pl.when(are_individuals).then(1).otherwise(_USUAL_BATCH)
-    batches = rows.select(started=_STARTED.fill_null(uncounted), share=share).drop_nulls().drop_nans()
-    if rows["sd"].null_count() == rows["se"].null_count() == rows.height and (batches["started"] > 1).all():
-        batches = batches.unique()
+    has_no_spread = pl.all_horizontal(pl.col("sd", "se").is_null()).all().over("temperature")
+    batches = rows.select(
+        "temperature", started=_STARTED.fill_null(uncounted), share=share, has_no_spread=has_no_spread
+    )
+    batches = batches.drop_nulls().drop_nans()
+    may_repeat = pl.col("has_no_spread") & (pl.col("started") > 1).all().over("temperature")
+    counts = batches.filter(may_repeat).group_by(pl.all(), maintain_order=True).len()
+    # A count may be repeated on the row of each of its individuals. Replicates that agree are no repeats.
+    is_one_a_temperature = counts["temperature"].is_unique().all()
+    all_repeat = (counts["len"] >= (counts["started"] * counts["share"]).clip(upper_bound=3)).all()
+    if is_one_a_temperature or all_repeat:
+        return pl.concat([batches.filter(~may_repeat), counts.drop("len")])
+    return batches
+
+
+def _survival(batches: pl.DataFrame) -> tuple[float, float]:
+    """How many were started, and the share of them that survived."""
     started = float(batches["started"].sum())
     return started, float((batches["started"] * batches["share"]).sum()) / started if started else math.nan
