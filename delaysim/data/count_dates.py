@@ -1,5 +1,6 @@
 """When each count was made: by a date, a week or a day."""
 
+from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from datetime import date
@@ -17,6 +18,7 @@ from delaysim.tables.options import CHOICES, ReadOptions
 from delaysim.tables.table import Table
 
 SETTING = "count_date_column"
+_HALF_A_YEAR = 183
 
 
 def dated_counts(
@@ -30,7 +32,8 @@ def dated_counts(
     }
     stated = _stated(table, found, options)
     written = stated[0] if len(stated) == 1 else found.get("date")
-    if written is not None and _lacks_year(table, written):
+    lacks_year = written is not None and _lacks_year(table, written)
+    if written is not None and lacks_year:
         years, cells = _years(table, found, options, "dates"), table.cells(written)
         whole = [
             with_year(c, int(y)) if isinstance(c, str) and y else c for c, y in zip(cells, years, strict=True)
@@ -42,6 +45,8 @@ def dated_counts(
         if not stated and "date" not in found and len(columns.parts) == 1:
             _refuse_two_dates(table, found, columns, options)
         dated = read_dates(table, columns, options)
+        if lacks_year and "year" not in found:
+            _refuse_new_year(dated, found)
         if "set" in found:
             notes += _on_set_dates(dated, found, columns, options)
         used = (found[role] for role in ("day", "year", "set", "date") if role in found)
@@ -54,7 +59,9 @@ def dated_counts(
     table = table.with_column("year", _years(table, {}, options, "days"))
     last = len(table.labels) - 1
     parts = (last, found["month"], day) if "month" in found else (last, day)
-    return read_dates(table, DateColumns(parts), options), set(parts)
+    dated = read_dates(table, DateColumns(parts), options)
+    _refuse_new_year(dated, found)
+    return dated, set(parts)
 
 
 def _stated(table: Table, found: Mapping[str, int], options: ReadOptions) -> Sequence[int]:
@@ -109,7 +116,25 @@ def _by_week(
         "If the traps were read on another day, set count_weekday."
     )
     dated = Dated(table.take(kept), np.array(list(days.values()), dtype=np.int64), None)
+    if not states_years and "year" not in found:
+        _refuse_new_year(dated, found)
     return dated, {column, found.get("year", column)}
+
+
+def _refuse_new_year(dated: Dated, found: Mapping[str, int]) -> None:
+    """With one year for all rows, the January of a southern season would come before its December."""
+    days, rows_of = dated.days, defaultdict(list)
+    for row, trap in enumerate(traps_of(dated.table, found)):
+        rows_of[trap].append(row)
+    for rows in rows_of.values():
+        steps = np.diff(days[rows])
+        is_in_order = (steps > 0).sum() >= (steps < 0).sum()
+        if is_in_order and days[rows[-1]] < days[rows[0]] and steps.min() < -_HALF_A_YEAR:
+            raise fault(
+                dated.table.place_of(rows[steps.argmin() + 1]),
+                "the counts seem to run on into the next year here, but count_year is one year for all. "
+                "Add a column year, or write the year with each date or week, as 2004-01-06 or 2004-W02.",
+            )
 
 
 def _refuse_two_dates(

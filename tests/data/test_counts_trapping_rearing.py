@@ -2,6 +2,7 @@ from datetime import date
 
 import pytest
 
+from delaysim.data.count_columns import Observable
 from delaysim.data.counts import read_observations
 from delaysim.data.rearing.reader import read_lab
 from delaysim.data.trapping import read_trapping
@@ -47,6 +48,38 @@ def test_plain_counts_are_of_the_observed_column(tmp_path):
         "day": [3],
         "voles": [7],
     }
+
+
+def in_2003(folder, text):
+    model, options = Observable(["moths"], is_dated=True), ReadOptions(observes="moths", count_year=2003)
+    return read_observations(write(folder, text, "a.csv"), options, lambda: model)["date"].to_list()
+
+
+@pytest.mark.parametrize(
+    ("text", "line"),
+    [
+        ("date,count\n20 Dec,1\n27 Dec,2\n3 Jan,4\n", 4),
+        ("week,count\n51,1\n52,2\n1,4\n", 4),
+        ("day,count\n354,1\n361,2\n3,4\n", 4),
+        ("trap,Wk51,Wk52,Wk1\nA,1,2,4\nB,0,1,2\n", 2),
+    ],
+)
+def test_one_year_is_refused_for_a_season_that_crosses_new_year(tmp_path, text, line):
+    assert f"line {line}: the counts seem to run on into the next year" in complaint(in_2003, tmp_path, text)
+
+
+@pytest.mark.parametrize(
+    ("text", "last"),
+    [
+        ("date,count\n1 Nov,1\n1 Oct,2\n1 Mar,4\n", date(2003, 3, 1)),
+        ("date,count\n1 Mar,1\n1 Nov,2\n1 Mar,4\n1 Nov,4\n", date(2003, 11, 1)),
+        ("date,trap,count\n1 Jun,A,1\n1 Nov,A,2\n1 Mar,B,4\n1 Apr,B,4\n", date(2003, 4, 1)),
+        ("year,date,count\n2003,20 Dec,1\n2003,27 Dec,2\n2004,3 Jan,4\n", date(2004, 1, 3)),
+        ("trap,2003-W51,2003-W52,2004-W02\nA,1,2,4\n", date(2004, 1, 8)),
+    ],
+)
+def test_rows_may_go_back_in_time_or_state_their_year(tmp_path, text, last):
+    assert in_2003(tmp_path, text)[-1] == last
 
 
 def test_observations(tmp_path):
