@@ -6,6 +6,8 @@ import pytest
 
 import delaysim
 import simulated
+from delaysim.commands.fit_lab.batches import Rearing
+from delaysim.commands.fit_lab.mortality import fit_mortality
 from editing import constant
 from excel_rules import broken_rules
 from spreadsheet import stored
@@ -84,6 +86,15 @@ def test_mortality_is_recovered_and_does_not_shorten_the_delay(tmp_path):
     assert [best[name]["value"] for name in ("D", "H", "t_base", "degree_days")] == pytest.approx(
         [0.03, 6, 10, 200], rel=0.02
     )
+
+
+def test_an_assumed_width_does_not_narrow_the_interval_of_heat_deaths():
+    """Drawn with D = 0.005 + 0.06 exp((T - 33) / 2). The usual width of 3 °C fits, with too low a D_heat."""
+    T, ones = np.array([13.0, 16, 20, 24, 28, 31, 33]), np.ones(7)
+    survival = np.array([90, 119, 133, 135, 124, 92, 44]) / 150
+    rearing = Rearing("larva", T, 1 / briere(T), np.nan * ones, ones, 150 * ones, survival)
+    found = fit_mortality(rearing, briere(T), 25).curve.fitted
+    assert "heat_width" not in found and found["D_heat"].low < 0.06 < found["D_heat"].high
 
 
 @pytest.mark.parametrize(

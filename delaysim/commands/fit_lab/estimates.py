@@ -1,6 +1,7 @@
 """A fitted number, with its 95 % interval."""
 
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
@@ -13,6 +14,11 @@ class Estimate:
     value: float
     low: float = math.nan
     high: float = math.nan
+
+    def spanning(self, others: Iterable["Estimate"]) -> "Estimate":
+        """With an interval, if it has one, that takes in those that the `others` have."""
+        every = [self, *(each for each in others if not math.isnan(each.low + self.low))]
+        return Estimate(self.value, min(each.low for each in every), max(each.high for each in every))
 
 
 def inverse_diagonal(slopes: Floats) -> Floats:

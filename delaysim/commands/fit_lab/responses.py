@@ -60,6 +60,10 @@ class Response:
     def at(self, **where: Floats) -> Floats:
         return self.evaluator(where)(each.value for each in self.fitted.values())
 
+    def with_estimates(self, estimates: Mapping[str, Estimate]) -> "Response":
+        changed = {name: replace(self.parameters[name], estimate=each) for name, each in estimates.items()}
+        return replace(self, parameters={**self.parameters, **changed})
+
     def renamed(self, prefix: str, **others: str) -> "Response":
         names = {name: prefix + name for name in self.parameters}
         formula = re.sub(r"\w+", lambda word: (names | others).get(word[0], word[0]), self.formula)
@@ -80,7 +84,20 @@ def ranked_responses(
         if len(each.fitted) <= len(where["temperature"])
     ]
     fits.sort(key=lambda fit: (misses(fit[0].at(**where)), round(fit[1], 3) + _PRICE * len(fit[0].fitted)))
-    return [response for response, _ in fits]
+    responses = [response for response, _ in fits]
+    return [_widened(each, responses) for each in responses]
+
+
+def _widened(response: Response, others: Sequence[Response]) -> Response:
+    """An assumed value is not a known one: the intervals take in those of the fits that leave it free."""
+    freer = [
+        each.fitted
+        for each in others
+        if each.formula == response.formula and each.fitted.keys() > response.fitted.keys()
+    ]
+    return response.with_estimates(
+        {name: own.spanning(each[name] for each in freer) for name, own in response.fitted.items()}
+    )
 
 
 def _fitted(
@@ -101,8 +118,5 @@ def _fitted(
     reach = width * np.sqrt(inverse_diagonal(np.asarray(found.jac)))
     values = np.where(found.x - low < 1e-7, low, found.x)  # the search only ever nears a bound
     ends = (np.clip(values + offset, low, high).tolist() for offset in (0, -reach, reach))
-    estimates = {
-        name: replace(start.parameters[name], estimate=Estimate(*numbers))
-        for name, *numbers in zip(start.fitted, *ends, strict=True)
-    }
-    return replace(start, parameters={**start.parameters, **estimates}), squares
+    estimates = {name: Estimate(*numbers) for name, *numbers in zip(start.fitted, *ends, strict=True)}
+    return start.with_estimates(estimates), squares
