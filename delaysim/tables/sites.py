@@ -66,10 +66,8 @@ class Sites:
         for known in (names, self.codes):
             if site in known:
                 return known.index(site)
-        wanted = fold(site).lstrip("0")
-        found = {
-            n for known in (names, self.codes) for n, s in enumerate(known) if fold(s).lstrip("0") == wanted
-        }
+        wanted = site_key(site)
+        found = {n for known in (names, self.codes) for n, s in enumerate(known) if site_key(s) == wanted}
         if len(found) == 1:
             return found.pop()
         raise fault(
@@ -77,6 +75,11 @@ class Sites:
             f'there is no site "{site}".{suggestion(site, names[:2000])} '
             f"Choose one with --set site=NAME: {listed(names)}.",
         )
+
+
+def site_key(site: str) -> str:
+    """The same for 00433 and 433, and whatever the case."""
+    return fold(site).lstrip("0")
 
 
 def starts_of(numbers: Indices) -> Indices:

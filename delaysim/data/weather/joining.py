@@ -12,9 +12,8 @@ from delaysim.data.weather.source import Source
 from delaysim.data.weather.units import TEMPERATURES, likely_unit, quantity_of
 from delaysim.data.weather.variable import numbers_of
 from delaysim.errors import Place, fault, not_one_of
-from delaysim.tables.cells import fold
 from delaysim.tables.options import ReadOptions
-from delaysim.tables.sites import Sites, census
+from delaysim.tables.sites import Sites, census, site_key
 
 Members = list[tuple[Source, int]]  # a site's files, each with the site's number there
 
@@ -118,12 +117,14 @@ def joined_sites(sources: Sequence[Source], place: Place) -> tuple[Sites | None,
     by_name: dict[str, int] = {}
     for source in sources:
         for number, (code, name) in enumerate(_sites_of(source)):
-            at = by_code.get(_key(code), by_code.get(_key(name), by_name.get(_key(code), len(found))))
+            at = by_code.get(
+                site_key(code), by_code.get(site_key(name), by_name.get(site_key(code), len(found)))
+            )
             if at == len(found) or members[at][-1][0] is source:
                 at = len(found)
                 found.append((code, name))
                 members.append([])
-            by_code[_key(code)] = by_name[_key(name)] = at
+            by_code[site_key(code)] = by_name[site_key(name)] = at
             members[at].append((source, number))
     if len(found) < 2:
         members = [[(source, 0) for source in sources]]
@@ -135,10 +136,6 @@ def joined_sites(sources: Sequence[Source], place: Place) -> tuple[Sites | None,
         )
     named = pl.LazyFrame(found, schema={"code": pl.String, "name": pl.String}, orient="row")
     return Sites(census(named), place, lambda _: place) if found else None, members
-
-
-def _key(site: str) -> str:
-    return fold(site).lstrip("0")
 
 
 def _site_given(source: Source) -> str | None:
