@@ -8,6 +8,7 @@ from pathlib import Path
 import numpy as np
 import polars as pl
 
+from delaysim.data.weather.assumed import assumed_days
 from delaysim.data.weather.auditing import audited_record
 from delaysim.data.weather.columns import no_temperature
 from delaysim.data.weather.joining import check_shared_settings, joined_sites, options_by_file
@@ -101,7 +102,7 @@ class Weather:
                 for readings in source.batches(
                     _with_temperatures(needed) if "radiation" in needed else needed
                 ):
-                    yield from self._records_in(readings, numbers, needed)
+                    yield from self._records_in(readings, source.layout.column("note"), numbers, needed)
 
     def table(self, record: Record, start: date, end: date) -> pl.DataFrame:
         """Every site and day, with what `record` filled in between `start` and `end` written in and noted."""
@@ -177,18 +178,28 @@ class Weather:
                     part = Part(readings, readings.rows_of(own), source.layout.column("note"))
                     yield SiteDays(self._name(numbers[own]), [part], self.place)
 
-    def _records_in(self, readings: Readings, numbers: list[int], needed: Sequence[str]) -> Iterator[Record]:
+    def _records_in(
+        self, readings: Readings, note: int | None, numbers: list[int], needed: Sequence[str]
+    ) -> Iterator[Record]:
         """Checks all sites at once, so that a faultless one costs no more than slicing."""
         starts = starts_of(readings.sites)
         ends = np.append(starts[1:], len(readings.sites))
         firsts, lasts = (readings.dated.days[rows].astype("datetime64[D]") for rows in (starts, ends - 1))
         values = [(name, readings.numbers(name).values) for name in needed]
-        sites = (readings.sites[starts], starts, ends, firsts, lasts, readings.irregular(needed, starts))
+        has_assumed = note is not None and len(assumed_days(readings, np.arange(ends[-1]), note)) > 0
+        sites = (
+            readings.sites[starts],
+            starts,
+            ends,
+            firsts,
+            lasts,
+            readings.irregular(needed, starts) | has_assumed,
+        )
         for own, start, end, first, last, irregular in zip(*(facts.tolist() for facts in sites), strict=True):
             site = self._name(numbers[own])
             if irregular:
                 yield audited_record(
-                    SiteDays(site, [Part(readings, np.arange(start, end))], self.place), needed
+                    SiteDays(site, [Part(readings, np.arange(start, end), note)], self.place), needed
                 )
             else:
                 yield Record(site, first, last, {n: v[start:end] for n, v in values}, self.place)

@@ -179,3 +179,13 @@ def test_parquet_gives_every_site_whole(tmp_path, monkeypatch, batch_rows, order
     record = weather.record("2", ["tmin"])
     assert record.notes(jan(1), jan(5)) == ["tmin interpolated at 2 on 1 day: 2024-01-03"]
     assert weather.table(record, jan(1), jan(5)).height == 30
+
+
+def test_assumed_days_are_known_whether_one_site_is_read_or_all():
+    days = [date(2001, 1, 1), date(2001, 1, 2)]
+    table = pl.DataFrame(
+        {"date": days, "temperature": [4.0, 5.5], "note": [None, "assumed weather, as in 1999 (5.5)"]}
+    )
+    weather = read_weather(table, ReadOptions())
+    records = [weather.record(None, ["temperature"]), *weather.records(["temperature"])]
+    assert [each.last_measured for each in records] == [days[0]] * 2
