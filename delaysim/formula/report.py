@@ -13,6 +13,7 @@ SHADE, _BLACK = "#B9D5EA", "#222222"
 # Okabe and Ito's colours, which colour-blind readers can tell apart.
 _COLOURS = ("#0072B2", "#E69F00", "#009E73", "#D55E00", "#CC79A7", "#56B4E9", "#7F7F7F", "#B8A800")
 _MOST_SERIES = 60
+LARGE, HUGE = 100_000, 100_000_000
 
 Style = Literal[
     "general",
@@ -29,6 +30,13 @@ Style = Literal[
 ]
 Look = Literal["line", "bold", "points", "hidden", "shade", "upright"]  # upright: a line down from its point
 Content = Expr | str | float | date | None
+
+
+def when_large(style: Style, size: float) -> Literal["no decimals", "scientific"] | None:
+    """How a number is shown, if it is too large for its style's own digits."""
+    if style not in ("count", "rate", "general") or not size >= LARGE:
+        return None
+    return "no decimals" if size < HUGE else "scientific"
 
 
 @dataclass(frozen=True)

@@ -4,7 +4,7 @@ import math
 from datetime import date
 
 from delaysim.formula.dates import from_serial
-from delaysim.formula.report import Content, Style
+from delaysim.formula.report import HUGE, LARGE, Content, Style, when_large
 
 _DASH = "–"
 _PATTERNS: dict[Style, str] = {
@@ -21,12 +21,13 @@ _PATTERNS: dict[Style, str] = {
 def cell_text(content: Content, style: Style) -> str:
     if not isinstance(content, int | float):
         return content.isoformat() if isinstance(content, date) else str(content or "")
-    if not math.isfinite(content) or (style == "delay" and content >= 1e8):
+    if not math.isfinite(content) or (style == "delay" and content >= HUGE):
         return _DASH
     if style in ("date", "day and month"):
         day = from_serial(math.floor(content))
         return day.isoformat() if style == "date" else f"{day.day} {day:%b}"
-    if abs(content) >= 1e5 and style != "whole":
-        return f"{content:,.0f}" if abs(content) < 1e8 else f"{content:.3E}"
+    form = "scientific" if style == "ratio" and content >= LARGE else when_large(style, abs(content))
+    if form:
+        return format(content, ".3E" if form == "scientific" else ",.0f")
     # A spreadsheet rounds a half away from zero, where Python would round it to an even digit.
     return format(content * (1 + 1e-15), "z" + _PATTERNS.get(style, ".6g"))

@@ -13,7 +13,7 @@ from delaysim.errors import InputError
 from delaysim.files.grid import Cell, Unreadable
 from delaysim.formula.arithmetic import FIRST_DATE, SMALLEST
 from delaysim.formula.dates import to_serial
-from delaysim.formula.report import Style
+from delaysim.formula.report import HUGE, LARGE, Style, when_large
 from delaysim.workbook.fast_book import FastBook
 from delaysim.workbook.fast_sheet import FastSheet
 
@@ -31,11 +31,11 @@ WITH_OWN_WORK = "With your own formulas, comments and formats"
 _NUMBER_FORMATS: dict[Style, str] = {
     "count": "#,##0.00",
     "rate": "0.0000",
-    "ratio": "[>=100000]0.000E+00;[<0]-0.000E+00;0.0000",
+    "ratio": f"[>={LARGE}]0.000E+00;[<0]-0.000E+00;0.0000",
     "tenths": "0.0",
     "whole": "0",
     "percent": "0.0%",
-    "delay": '[>=100000000]"–";0.0',
+    "delay": f'[>={HUGE}]"–";0.0',
     "date": "yyyy-mm-dd",
     "day and month": "d mmm",
 }
@@ -198,8 +198,8 @@ class Book:
 
 
 def _number_format(style: Style, size: float) -> str:
-    if style in ("count", "rate", "general") and size >= 1e5:
-        return "#,##0" if size < 1e8 else _SCIENTIFIC
+    if form := when_large(style, size):
+        return _SCIENTIFIC if form == "scientific" else "#,##0"
     if style == "general" and size != round(size, 3):
         return _SCIENTIFIC if size < 1e-3 else "0.00000" if size < 1 else "0.000" if size < 100 else "#,##0.0"
     return _NUMBER_FORMATS.get(style, "General")
