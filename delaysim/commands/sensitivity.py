@@ -7,7 +7,7 @@ from scipy.stats import qmc, sobol_indices
 
 from delaysim.engine.program import Floats
 from delaysim.errors import Place, fault
-from delaysim.formula.report import CHART_DATA, Chart, Content, Heading, Report, Series, Table
+from delaysim.formula.report import CHART_DATA, Chart, Content, Heading, Report, Series, Table, or_dash
 from delaysim.project.frames import as_frame
 from delaysim.project.preparing import prepare
 from delaysim.project.request import Project
@@ -79,13 +79,7 @@ def sensitivity(
         ends = outputs[1 : 1 + 2 * count].reshape(count, 2) - outputs[0]
         for at in np.argsort(-np.nan_to_num(np.abs(ends).sum(axis=1)), kind="stable"):
             numbers = [*ranges[at], *ends[at], *indices[:, :, at].ravel()]
-            lines.append(
-                [
-                    heading.name,
-                    factors[at].name,
-                    *(float(each) if np.isfinite(each) else "–" for each in numbers),
-                ]
-            )
+            lines.append([heading.name, factors[at].name, *map(or_dash, numbers)])
     table = _table(lines)
     as_given: list[list[Content]] = [
         [

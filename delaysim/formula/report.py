@@ -1,7 +1,8 @@
 """What a result shows besides its daily rows: tables and charts, described without cell addresses."""
 
 import colorsys
-from collections.abc import Sequence
+import math
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from datetime import date
 from typing import Literal
@@ -30,6 +31,15 @@ Style = Literal[
 ]
 Look = Literal["line", "bold", "points", "hidden", "shade", "upright"]  # upright: a line down from its point
 Content = Expr | str | float | date | None
+
+
+def or_dash(value: float) -> Content:
+    return float(value) if math.isfinite(value) else "–"
+
+
+def chart_rows(*columns: Iterable[float]) -> list[list[Content]]:
+    """A NaN becomes an empty cell, which a chart leaves out."""
+    return [[None if math.isnan(each) else float(each) for each in row] for row in zip(*columns, strict=True)]
 
 
 def when_large(style: Style, size: float) -> Literal["no decimals", "scientific"] | None:

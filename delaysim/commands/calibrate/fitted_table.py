@@ -6,7 +6,7 @@ from delaysim.commands.calibrate.search import Problem
 from delaysim.commands.calibrate.uncertainty import uncertainty
 from delaysim.engine.program import Floats
 from delaysim.formula.dates import from_serial
-from delaysim.formula.report import Content, Heading, Table
+from delaysim.formula.report import Content, Heading, Table, or_dash
 
 _HEADINGS = [
     Heading("input", "Input", "text"),
@@ -49,13 +49,7 @@ def fitted_table(problem: Problem, best: Floats, notes: list[str]) -> Table:
             before_new_year = best[at] - day.timetuple().tm_yday
             numbers = [value - before_new_year for value in numbers]
             remarks.insert(0, f"days of the year: that is {day}")
-        rows.append(
-            [
-                each.name,
-                *("–" if np.isnan(value) else float(value) for value in numbers),
-                "; ".join(remarks) or None,
-            ]
-        )
+        rows.append([each.name, *map(or_dash, numbers), "; ".join(remarks) or None])
     for a, b, correlation in spread.inseparable:
         notes.append(
             f"Warning: the counts cannot tell {factors[a].name} from {factors[b].name} (correlation "

@@ -9,7 +9,7 @@ from delaysim.commands.calibrate.baselines import Baseline, DateBaselines, count
 from delaysim.commands.calibrate.evidence import Evidence
 from delaysim.commands.calibrate.search import Problem
 from delaysim.engine.program import Floats
-from delaysim.formula.report import FIT, Content, Heading, Table
+from delaysim.formula.report import FIT, Content, Heading, Table, or_dash
 from delaysim.modelling.builder import Measure
 from delaysim.studies.trials import Indices
 
@@ -95,16 +95,12 @@ def _table(scores: dict[str, list[Score]], is_catch: bool) -> Table:
     has_dates = is_catch or any("date_error" in listed[0].numbers for listed in scores.values())
     shown = _SCORES if has_dates else _SCORES[:1]
     rows: list[list[Content]] = [
-        [name, score.method, *(_shown(score.numbers.get(each.name, np.nan)) for each in shown)]
+        [name, score.method, *(or_dash(score.numbers.get(each.name, np.nan)) for each in shown)]
         for name, listed in scores.items()
         for score in listed
     ]
     headings = [Heading("column", "Observed", "text"), Heading("method", "Predicted by", "text"), *shown]
     return Table("Errors in seasons left out of the fit", headings, rows)
-
-
-def _shown(value: float) -> Content:
-    return float(value) if np.isfinite(value) else "–"
 
 
 def _by_season(evidence: Evidence, modelled: Floats) -> Table:

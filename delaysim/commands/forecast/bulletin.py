@@ -8,7 +8,7 @@ from delaysim.commands.forecast.outlook import Estimate, Outlook, band
 from delaysim.engine.program import Floats
 from delaysim.errors import Place
 from delaysim.formula.dates import from_serial, to_serial
-from delaysim.formula.report import Chart, Content, Heading, Look, Report, Series, Table
+from delaysim.formula.report import Chart, Content, Heading, Look, Report, Series, Table, chart_rows, or_dash
 from delaysim.inputs.common import OBSERVATIONS
 from delaysim.modelling.builder import Builder
 from delaysim.modelling.events import known_miss
@@ -104,16 +104,12 @@ def bulletin(outlook: Outlook, today: date, notes: list[str], sheet: str) -> Rep
     return Report(title, [*tables, curves], [chart], notes, lead, sheet)
 
 
-def _shown(value: float) -> Content:
-    return float(value) if np.isfinite(value) else "–"
-
-
 def _dates_table(outlook: Outlook, now: float) -> Table:
     rows: list[list[Content]] = [
         [
             each.measure.heading.name,
             _when(each, now),
-            *map(_shown, (each.likely, each.low, each.high, each.usual)),
+            *map(or_dash, (each.likely, each.low, each.high, each.usual)),
             _against_usual(each),
             "weather only" if each.miss is None else "weather and the model's error",
         ]
@@ -135,7 +131,7 @@ def _dates_table(outlook: Outlook, now: float) -> Table:
 
 def _numbers_table(outlook: Outlook) -> Table:
     rows: list[list[Content]] = [
-        [each.measure.heading.name, *map(_shown, (each.likely, each.low, each.high, each.usual))]
+        [each.measure.heading.name, *map(or_dash, (each.likely, each.low, each.high, each.usual))]
         for each in outlook.estimates
         if not each.measure.is_time
     ]
@@ -164,13 +160,8 @@ def _chart(outlook: Outlook, today: date, sheet: str) -> tuple[Table, Chart]:
         "today": np.where(days == to_serial(today), top, np.nan),
     }
     shown = {name: values for name, values in data.items() if not np.isnan(values).all()}
-    rows: list[list[Content]] = [
-        [None if np.isnan(value) else value for value in row]
-        for row in np.column_stack([days, *shown.values()]).tolist()
-    ]
-    table = Table(
-        column, [Heading("date", "date", "date"), *(Heading(name, name) for name in shown)], rows, sheet
-    )
+    headings = [Heading("date", "date", "date"), *(Heading(name, name) for name in shown)]
+    table = Table(column, headings, chart_rows(days, *shown.values()), sheet)
     looks: dict[str, Look] = {"low": "hidden", "8 times in 10": "shade", "likely": "line", "today": "upright"}
     series = [
         Series(

@@ -9,7 +9,16 @@ import polars as pl
 from delaysim.commands.optimize.search import Candidate, line_through
 from delaysim.engine.program import Floats
 from delaysim.formula.dates import from_serial
-from delaysim.formula.report import CHART_DATA, Chart, Content, Heading, Look, Report, Series, Table
+from delaysim.formula.report import (
+    CHART_DATA,
+    Chart,
+    Heading,
+    Look,
+    Report,
+    Series,
+    Table,
+    chart_rows,
+)
 from delaysim.project.frames import as_table
 from delaysim.studies.factors import Factor
 
@@ -110,16 +119,8 @@ def _curve(found: Findings, at: int, heading: Heading) -> tuple[Table, Chart]:
         found.reference_name: np.full(len(axis), found.reference),
         f"keeps {_KEPT:.0%} of the benefit": np.where(within, outcomes, np.nan),
     }
-    rows: list[list[Content]] = [
-        [None if np.isnan(value) else value for value in row]
-        for row in np.column_stack([axis, *data.values()]).tolist()
-    ]
-    table = Table(
-        heading.name,
-        [heading, *(Heading(name, name, found.measure.style) for name in data)],
-        rows,
-        CHART_DATA,
-    )
+    headings = [heading, *(Heading(name, name, found.measure.style) for name in data)]
+    table = Table(heading.name, headings, chart_rows(axis, *data.values()), CHART_DATA)
     looks: tuple[Look, ...] = ("line", "bold", "points")
     series = [
         Series(name, table.column(heading.name), table.column(name), look)
