@@ -8,7 +8,7 @@ from itertools import product
 import numpy as np
 
 from delaysim.commands.calibrate.evidence import Evidence
-from delaysim.commands.calibrate.seasons import ObservedSeason
+from delaysim.commands.calibrate.seasons import ObservedSeason, longest
 from delaysim.engine.program import Floats
 from delaysim.studies.trials import Indices
 
@@ -23,23 +23,22 @@ class Baseline:
     predicted: Floats
 
 
-def has_temperature(seasons: Sequence[ObservedSeason]) -> bool:
-    return all(
-        "temperature" in s.season.weather or {"tmin", "tmax"} <= s.season.weather.keys() for s in seasons
-    )
+def _low_and_high(each: ObservedSeason) -> list[Floats]:
+    """Each day's temperatures. Empty if the model runs without any."""
+    weather = each.season.weather
+    names = ("tmin", "tmax") if {"tmin", "tmax"} <= weather.keys() else ("temperature", "temperature")
+    return [weather[name] for name in names if name in weather]
+
+
+def _has_temperature(seasons: Sequence[ObservedSeason]) -> bool:
+    return all(map(_low_and_high, seasons))
 
 
 def _heat_sums(seasons: Sequence[ObservedSeason], base: float) -> Floats:
     """Seasons x day 0 and on, along a sine wave where there is one. Never quite still, to stay invertible."""
-    heat = np.full((len(seasons), max(each.season.days for each in seasons) + 1), 1e-6)
+    heat = np.full((len(seasons), longest(seasons) + 1), 1e-6)
     for row, each in zip(heat, seasons, strict=True):
-        weather = each.season.weather
-        low, high = (
-            weather[name]
-            for name in (
-                ("tmin", "tmax") if "tmax" in weather and "tmin" in weather else ("temperature",) * 2
-            )
-        )
+        low, high = _low_and_high(each)
         row[1 : len(low) + 1] += np.maximum(low + np.outer(_WAVE, high - low) - base, 0).mean(axis=0)
     return np.cumsum(heat, axis=1)
 
@@ -55,7 +54,7 @@ class DateBaselines:
     def __init__(self, evidence: Evidence, fold_of: Indices) -> None:
         self.seasons, self.dates, self.fold_of = evidence.seasons, evidence.dates, fold_of
         self.sums = (
-            [_heat_sums(self.seasons, base) for base in _BASES] if has_temperature(self.seasons) else []
+            [_heat_sums(self.seasons, base) for base in _BASES] if _has_temperature(self.seasons) else []
         )
 
     def of(self, sightings: Indices) -> list[Baseline]:
@@ -86,7 +85,7 @@ def _reached(sums: Floats, start: int, seen: Floats, weights: Floats) -> Floats:
 
 def count_baselines(evidence: Evidence, fold_of: Indices) -> list[Baseline]:
     seasons, counts, curves = evidence.seasons, evidence.counts, _observed_curves(evidence)
-    days = np.arange(max(each.season.days for each in seasons) + 1.0)
+    days = np.arange(longest(seasons) + 1.0)
 
     def from_others(clocks: Floats) -> Floats:
         """The mean of what the other seasons showed at the same reading of their clock."""
@@ -109,7 +108,7 @@ def count_baselines(evidence: Evidence, fold_of: Indices) -> list[Baseline]:
 
     calendar = days + np.array([each.first_day_of_year for each in seasons])[:, None]
     found = [Baseline("the mean curve by calendar date", from_others(calendar))]
-    if has_temperature(seasons):
+    if _has_temperature(seasons):
         base = best(_BASES, lambda base: by_heat(base, 0))
         start = best([each for each in _STARTS if each < len(days)], lambda start: by_heat(base, start))
         base = best(_BASES, lambda base: by_heat(base, start)) if start else base

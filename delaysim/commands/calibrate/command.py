@@ -13,14 +13,15 @@ from delaysim.commands.calibrate.evidence import Evidence
 from delaysim.commands.calibrate.fitted_table import fitted_table
 from delaysim.commands.calibrate.flight_dates import flight_dates
 from delaysim.commands.calibrate.outcome import in_latest_season, with_fit, with_misses
+from delaysim.commands.calibrate.ranges import inputs_to_fit, starting_values
 from delaysim.commands.calibrate.search import Problem
-from delaysim.commands.calibrate.seasons import observed_seasons
+from delaysim.commands.calibrate.seasons import observed_seasons, run_in
 from delaysim.commands.calibrate.validation import validate
 from delaysim.engine.program import Floats
-from delaysim.errors import Place, Problems, fault
+from delaysim.errors import Place, fault
 from delaysim.formula.report import Report
 from delaysim.inputs.answers import Entry
-from delaysim.inputs.common import OBSERVATIONS, REFIT
+from delaysim.inputs.common import OBSERVATIONS
 from delaysim.modelling.builder import Builder
 from delaysim.modelling.events import observed_events
 from delaysim.modelling.observations import observed_columns
@@ -29,21 +30,18 @@ from delaysim.project.preparing import declare_for_any_dates
 from delaysim.project.reporting import report_of
 from delaysim.project.request import Project
 from delaysim.project.simulation import Simulation
-from delaysim.studies.factors import Factor, factor
 from delaysim.studies.progress import progress, tell
 from delaysim.studies.study import Study
 from delaysim.studies.trials import Trials
 from delaysim.studies.workers import workers
 
-_REACH = 10  # an input with no limit of its own is tried up to this many times its value
-_DATE_REACH = 60  # days either way
 _COUNTS_WORTH = 8  # beside dates, all of a season's counts weigh as this many of them
 
 
 def calibrate(project: Project, fit: Sequence[str], seed: int, only_site: str | None = None) -> Study:
     model = declare_for_any_dates(project.answers, project.weather)
-    factors, low, high = _factors(model, fit)
-    start = _starting_values(factors, low, high)
+    factors, low, high = inputs_to_fit(model, fit)
+    start = starting_values(factors, low, high)
     # A blank date must first have a year, so that it can move to each season.
     blank = {
         each.name: Entry(each.typed(at), each.place)
@@ -83,7 +81,7 @@ def calibrate(project: Project, fit: Sequence[str], seed: int, only_site: str | 
             tables += [
                 replace(each, note=remark) for each in (validation.table, validation.by_season) if each.rows
             ]
-        answers = with_misses(with_fit(project.answers, factors, best), validation, _observed(evidence))
+        answers = with_misses(with_fit(project.answers, factors, best), validation, evidence.seasons_seen)
         shown = in_latest_season(replace(project, answers=answers), evidence.seasons)
         return Simulation(shown, True, tables, notes[:1])
 
@@ -129,10 +127,6 @@ def _evidence(
     return evidence, recorded
 
 
-def _observed(evidence: Evidence) -> int:
-    return len(set(evidence.season.tolist()))
-
-
 def _fitted_to(model: Builder, evidence: Evidence, seed: int) -> str:
     rows = model.answers.rows(OBSERVATIONS)
     counts = sum(isinstance(row[name], float) for row in rows for name in evidence.counts.columns)
@@ -145,7 +139,7 @@ def _fitted_to(model: Builder, evidence: Evidence, seed: int) -> str:
         )
         if given
     ]
-    return f"Fitted to {' and '.join(parts)}, in {_observed(evidence)} season(s), with seed {seed}."
+    return f"Fitted to {' and '.join(parts)}, in {evidence.seasons_seen} season(s), with seed {seed}."
 
 
 def _with_flight_dates(
@@ -164,48 +158,13 @@ def _with_flight_dates(
         )
     dates = Dates.of([*recorded, *derived])
     deviance = float((counts.residuals(evidence.parted(problem.predict(best))[0]) ** 2).sum())
-    weight = math.sqrt(_COUNTS_WORTH * _observed(evidence) / max(deviance, 1e-9))
+    weight = math.sqrt(_COUNTS_WORTH * evidence.seasons_seen / max(deviance, 1e-9))
     return replace(evidence, dates=dates, count_weight=weight if dates.is_fitted.any() else 1)
-
-
-def _factors(model: Builder, fit: Sequence[str]) -> tuple[list[Factor], Floats, Floats]:
-    asked = [(*text.partition("=")[::2], Place(f"--fit {text}")) for text in fit] or [
-        (row.key, row["range"], row.place_of("input")) for row in model.answers.rows(REFIT)
-    ]
-    problems, found = Problems(), {}
-    for name, limits, place in asked:
-        with problems.gathered():
-            each = factor(model, name.strip(), place)
-            found[each.name] = (each, *(each.stated(limits) if limits else each.checked(*_own_range(each))))
-    if not asked:
-        problems.add(Place("--fit"), f"name at least one input to fit, here or in a sheet {REFIT.title}.")
-    problems.raise_any()
-    factors, low, high = zip(*found.values(), strict=True)
-    return list(factors), np.array(low, dtype=float), np.array(high, dtype=float)
-
-
-def _own_range(each: Factor) -> tuple[float, float]:
-    field, size = each.field, abs(each.now or 0) or 1 / _REACH
-    if each.now is None and not (math.isfinite(field.low) and math.isfinite(field.high)):
-        raise fault(each.place, f"{each.name} is blank, so give its range: {each.name}=LOW:HIGH.")
-    if each.is_date:
-        return size - _DATE_REACH, size + _DATE_REACH
-    low = size / _REACH if field.positive else field.low if math.isfinite(field.low) else -size * _REACH
-    return low, field.high if math.isfinite(field.high) else size * _REACH
-
-
-def _starting_values(factors: Sequence[Factor], low: Floats, high: Floats) -> Floats:
-    now = np.array([np.nan if each.now is None else each.now for each in factors])
-    start = np.clip(np.where(np.isnan(now), (low + high) / 2, now), low, high)
-    return np.where([each.is_whole for each in factors], np.round(start), start)
 
 
 def _refuse_if_impossible(problem: Problem, best: Floats) -> None:
     if np.isnan(problem.predict(best)).any():
-        seasons = problem.evidence.seasons
-        runs = problem.trials.run(
-            best[None], [each.season for each in seasons], [each.years for each in seasons]
-        )
+        runs = run_in(problem.evidence.seasons, problem.trials, best[None])
         reasons = [why for (plan, *_), outcome in runs for why in plan.findings(outcome).reasons.values()]
         raise fault(
             Place("--fit"), f"no values within the ranges can be run in every season. {''.join(reasons[:1])}"

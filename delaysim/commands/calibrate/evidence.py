@@ -7,7 +7,7 @@ import numpy as np
 
 from delaysim.commands.calibrate.counts import Counts
 from delaysim.commands.calibrate.dates import Dates
-from delaysim.commands.calibrate.seasons import ObservedSeason
+from delaysim.commands.calibrate.seasons import ObservedSeason, run_in
 from delaysim.engine.program import Floats
 from delaysim.studies.trials import Indices, Trials
 
@@ -34,6 +34,10 @@ class Evidence:
         return np.concatenate([self.counts.season, self.dates.season])
 
     @property
+    def seasons_seen(self) -> int:
+        return len(set(self.season.tolist()))
+
+    @property
     def freedom(self) -> int:
         """How many numbers there are to fit to, once each season's catches are scaled."""
         scales = len(set(self.counts.group.tolist())) if self.counts.is_catch else 0
@@ -46,10 +50,7 @@ class Evidence:
         """Rows of `values` x observations; NaN for a run that cannot be done."""
         simulated = np.empty((len(values), len(self.observed)))
         counts, dates = self.parted(simulated)
-        runs = trials.run(
-            values, [each.season for each in self.seasons], [each.years for each in self.seasons]
-        )
-        for (plan, rows, seasons), outcome in runs:
+        for (plan, rows, seasons), outcome in run_in(self.seasons, trials, values):
             refused = plan.refused(outcome)
             count, run = _paired(self.counts.season, seasons)
             shown = self.counts.read_off(outcome.columns, count, run)

@@ -7,7 +7,7 @@ import numpy as np
 
 from delaysim.commands.calibrate.counts import Counts
 from delaysim.commands.calibrate.dates import Sighting
-from delaysim.commands.calibrate.seasons import ObservedSeason
+from delaysim.commands.calibrate.seasons import ObservedSeason, longest, run_in
 from delaysim.engine.program import Floats
 from delaysim.errors import Place
 from delaysim.formula.tree import Call, Expr, Ref
@@ -39,7 +39,7 @@ def flight_dates(
         windows = _windows(trials, best, seasons, flights) if is_parted else {}
         for event in events or [_half_way(model, column)]:
             middle = min((e for e in events if e.column == event.column), key=_off_centre, default=None)
-            window = windows.get(event.column or "", (0, max(each.season.days for each in seasons)))
+            window = windows.get(event.column or "", (0, longest(seasons)))
             for season, so_far in _flights_seen(seasons, counts, at, window).items():
                 day = int(np.argmax(so_far >= (share_of(event.statistic) or 0) * so_far[-1] * (1 - 1e-9)))
                 yield Sighting(season, event, day, event is middle)
@@ -73,12 +73,10 @@ def _windows(
 
     A flight's window ends where, over all seasons, the next overtakes it.
     """
-    days = max(each.season.days for each in seasons)
+    days = longest(seasons)
     mean = np.zeros((days, len(flights)))
     apart = Trials(trials.model, trials.factors, trials.pool, columns=flights)
-    for _, outcome in apart.run(
-        best[None], [each.season for each in seasons], [each.years for each in seasons]
-    ):
+    for _, outcome in run_in(seasons, apart, best[None]):
         mean[: len(outcome.columns)] += np.nan_to_num(outcome.columns).sum(axis=2)
     ends = [0]
     for at in range(len(flights) - 1):

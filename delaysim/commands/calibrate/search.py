@@ -94,20 +94,21 @@ class Problem:
         best = self.climbed(np.clip(found.x, self.low, self.high))
         # An input on which the observations have no bearing keeps its value.
         unmoved = np.where(np.eye(len(best)), start, best)
-        is_idle = np.isclose(self.misfit(unmoved), self.misfit(best), rtol=1e-6, atol=0)
-        kept = np.where(is_idle, start, best)
-        return kept if self.misfit(kept) <= self.misfit(best) * (1 + 1e-5) else best
+        least = self.misfit(best)
+        kept = np.where(np.isclose(self.misfit(unmoved), least, rtol=1e-6, atol=0), start, best)
+        return kept if self.misfit(kept) <= least * (1 + 1e-5) else best
 
     def climbed(self, start: Floats, used: Chosen = _ALL, keep_layout: bool = False) -> Floats:
         """With the other inputs refitted, a neighbouring whole number may be better."""
         best = self.finished(start, used)
         for at, each in enumerate(self.trials.factors):
-            if each.is_whole and not (keep_layout and each.field.shapes):
-                for direction in (1, -1):
-                    while (other := self.neighbour(best, at, direction, used)) is not None and self.misfit(
-                        other, used
-                    ) < self.misfit(best, used):
-                        best = other
+            if not each.is_whole or (keep_layout and each.field.shapes):
+                continue
+            for direction in (1, -1):
+                while (other := self.neighbour(best, at, direction, used)) is not None:
+                    if self.misfit(other, used) >= self.misfit(best, used):
+                        break
+                    best = other
         return best
 
     def neighbour(self, values: Floats, at: int, direction: int, used: Chosen = _ALL) -> Floats | None:

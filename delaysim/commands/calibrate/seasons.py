@@ -1,9 +1,12 @@
 """The observations, sorted into seasons that are each run afresh."""
 
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from datetime import date
 
 from delaysim.data.weather.site_record import Record
+from delaysim.engine.batch import Outcome
+from delaysim.engine.program import Floats
 from delaysim.errors import InputError
 from delaysim.inputs.answers import Answers, Row
 from delaysim.inputs.common import OBSERVATIONS
@@ -13,7 +16,8 @@ from delaysim.modelling.measures import WHOLE_SEASON
 from delaysim.modelling.observations import at_site, pooled_sites
 from delaysim.project.preparing import needed_weather, run_days
 from delaysim.project.request import Project
-from delaysim.studies.plan import Season
+from delaysim.studies.plan import Plan, Season
+from delaysim.studies.trials import Indices, Trials
 
 
 @dataclass(frozen=True)
@@ -33,6 +37,16 @@ class ObservedSeason:
     @property
     def first_day_of_year(self) -> int:
         return self.season.start.timetuple().tm_yday if self.season.start else 1
+
+
+def longest(seasons: Sequence[ObservedSeason]) -> int:
+    return max(each.season.days for each in seasons)
+
+
+def run_in(
+    seasons: Sequence[ObservedSeason], trials: Trials, values: Floats
+) -> Iterator[tuple[tuple[Plan, Indices, Indices], Outcome]]:
+    return trials.run(values, [each.season for each in seasons], [each.years for each in seasons])
 
 
 def observed_seasons(

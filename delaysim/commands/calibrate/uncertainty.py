@@ -70,7 +70,7 @@ def _sandwich(problem: Problem, best: Floats) -> tuple[Floats, int, Floats]:
         weighted[own] -= counts.group_sums(weighted[own].T * shares).T
         leverage[own] += shares
     influence = (weighted @ inverse) * (evidence.observed - predicted)[:, None]
-    seasons = len(set(evidence.season.tolist()))
+    seasons = evidence.seasons_seen
     if seasons >= _ENOUGH_SEASONS:
         influence = (
             np.array([np.bincount(evidence.season, each) for each in influence.T]).T * seasons / (seasons - 1)
