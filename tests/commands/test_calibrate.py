@@ -151,6 +151,19 @@ def test_bounds_and_inseparable_pairs_are_reported(template, tmp_path):
     assert tied.table["standard_error"].null_count() == 2
 
 
+def test_counts_are_scored_before_the_fit_too(template, tmp_path):
+    seasons = simulated.seasons_of_weather(3, np.random.default_rng(5))
+    climate = pl.concat(seasons)
+    before, truth = (
+        np.concatenate([simulated.leaving(each["temperature"].to_numpy(), **own) for each in seasons])[::5]
+        for own in ({}, {"degree_days": 260})
+    )
+    counts = saved(pl.DataFrame({"date": climate["date"][::5], "larva.out": truth}), tmp_path / "c.csv")
+    study = delaysim.calibrate(template("cohort"), climate, fit=["larva.degree_days"], observations=counts)
+    assert study.validation.columns == ["column", "method", "rmse", "rmse_before"]
+    assert study.validation["rmse_before"][0] == pytest.approx(np.sqrt(np.mean((before - truth) ** 2)))
+
+
 def test_it_says_when_the_calendar_does_better(template, tmp_path):
     rng = np.random.default_rng(5)
     seasons = simulated.seasons_of_weather(4, rng)

@@ -130,3 +130,39 @@ def test_a_site_given_with_set_is_fitted_alone(template, seasons, tmp_path, weat
     assert study.table["fitted"][0] == pytest.approx(300, rel=0.06)
     assert any("of other sites than north" in note for note in study.notes)
     assert "Refitted to 3 season(s)" in str(stored(study.write(tmp_path / "fitted.xlsx"))["Settings"])
+
+
+def test_the_values_before_the_fit_are_scored_even_outside_the_range(with_event, seasons, tmp_path):
+    """The template needs 200 degree-days."""
+    seen = [{"event": "half out", "date": day_of_half(each, degree_days=330)} for each in seasons]
+    options = {"fit": ["larva.degree_days=300:400"], "observations": saved(seen, tmp_path / "seen.csv")}
+    study = delaysim.calibrate(with_event, pl.concat(seasons), **options)
+    miss = np.mean([(row["date"] - day_of_half(each)).days for row, each in zip(seen, seasons, strict=True)])
+    assert study.validation["date_error_before"].to_list() == [pytest.approx(miss), None, None]
+    assert not any("worse" in note for note in study.notes)
+    assert f"before the fit: {miss:.1f};" in str(stored(study.write(tmp_path / "fitted.xlsx"))["Settings"])
+
+
+def test_a_blank_biofix_is_blank_before_the_fit(with_event, seasons, tmp_path):
+    seen = [{"event": "half out", "date": day_of_half(each) + timedelta(3)} for each in seasons]
+    options = {
+        "fit": ["insect.biofix=1971-04-01:1971-06-15"],
+        "observations": saved(seen, tmp_path / "s.csv"),
+    }
+    study = delaysim.calibrate(with_event, pl.concat(seasons), **options)
+    assert study.validation["date_error_before"][0] == 3
+
+
+def test_it_warns_when_the_fit_is_worse_than_none(with_event, seasons, tmp_path):
+    """The template is right on average, so each year pulls the fit away from the other."""
+    seen = [
+        {"event": "half out", "date": day_of_half(each) + timedelta(late)}
+        for each, late in zip(seasons, (4, -4), strict=False)
+    ]
+    study = delaysim.calibrate(with_event, pl.concat(seasons), observations=saved(seen, tmp_path / "s.csv"))
+    model = study.validation.row(0, named=True)
+    assert model["date_error_before"] == 4 < model["date_error"]
+    (warning,) = (note for note in study.notes if "made the model worse for half out" in note)
+    assert warning.startswith("Warning") and "against 4 before" in warning
+    assert warning in str(stored(study.write(tmp_path / "fitted.xlsx"))["Summary"])
+    assert warning in study.write(tmp_path / "fitted.html").read_text(encoding="utf-8")

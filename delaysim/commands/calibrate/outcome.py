@@ -1,5 +1,6 @@
 """The user's workbook with the fit written in: the values, their errors, and a season to show."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import replace
 from datetime import date, timedelta
@@ -47,7 +48,9 @@ def with_misses(answers: Answers, validation: Validation | None, seasons: int) -
             row = rows.get(name) or Row(EVENTS, name, place, {})
             rows[name] = row.with_entries({field: Entry(cell, place) for field, cell in cells.items()})
             others = ", ".join(f"{each.numbers['date_error']:.1f}" for each in scores[1:])
-            checked.append(f'"{name}" missed by {miss:.1f} days (the baselines: {others}).')
+            before = scores[0].numbers["date_error_before"]
+            was = f"before the fit: {before:.1f}; " if math.isfinite(before) else ""
+            checked.append(f'"{name}" missed by {miss:.1f} days ({was}the baselines: {others}).')
     if len(checked) == 1:
         checked.append("No date was checked in seasons left out.")
     answers = answers.with_rows(EVENTS, list(rows.values()))

@@ -1,4 +1,4 @@
-"""How well a season is predicted from the others, by the model and by the baselines."""
+"""How well a season is predicted: by the model fitted to the others, before the fit, and by baselines."""
 
 from dataclasses import dataclass, field
 from datetime import timedelta
@@ -7,11 +7,11 @@ import numpy as np
 
 from delaysim.commands.calibrate.baselines import Baseline, DateBaselines, count_baselines
 from delaysim.commands.calibrate.evidence import Evidence
-from delaysim.commands.calibrate.search import Problem
+from delaysim.commands.calibrate.search import Chosen, Problem
 from delaysim.engine.program import Floats
 from delaysim.formula.report import FIT, Content, Heading, Table, or_dash
 from delaysim.modelling.builder import Measure
-from delaysim.studies.trials import Indices
+from delaysim.studies.trials import Indices, Trials
 
 _MOST_SINGLY, _GROUPS = 20, 10  # more years than the first are left out in this many groups
 _NOTABLE_BIAS = 2.0  # days
@@ -21,7 +21,10 @@ _SCORES = [
     Heading("date_error", "Mean miss of the date (days)", "tenths"),
     Heading("bias", "Late on average by (days)", "tenths"),
     Heading("seasons", "Seasons with a date", "whole"),
+    Heading("rmse_before", "RMSE before the fit"),
+    Heading("date_error_before", "Mean miss before the fit (days)", "tenths"),
 ]
+_ERRORS = {"rmse": "RMSE", "date_error": "days of error"}
 
 
 @dataclass
@@ -49,24 +52,33 @@ def validate(problem: Problem, best: Floats, notes: list[str]) -> Validation | N
         left_out = fold_of[evidence.season] == fold
         modelled[left_out] = problem.predict(problem.climbed(best, ~left_out, keep_layout=True))[0, left_out]
     counts, days = evidence.parted(modelled)
+    counts_before, days_before = evidence.parted(_before_the_fit(problem))
 
-    scores = _count_scores(evidence, counts, fold_of)
+    scores = _count_scores(evidence, counts, counts_before, fold_of)
     baselines, misses = DateBaselines(evidence, fold_of), []
     for at, event in enumerate(evidence.dates.events):
         own = np.flatnonzero(evidence.dates.event == at)
         if len(set(fold_of[evidence.dates.season[own]].tolist())) > 1:
             methods = [Baseline(_MODEL, np.round(days[own])), *baselines.of(own)]
             listed = scores.setdefault(event.heading.name, [Score(each.name) for each in methods])
+            seen, seasons = evidence.dates.observed[own], len(set(evidence.dates.season[own].tolist()))
             for score, each in zip(listed, methods, strict=False):
-                late = each.predicted - evidence.dates.observed[own]
-                seasons = len(set(evidence.dates.season[own].tolist()))
+                late = each.predicted - seen
                 score.numbers |= {"date_error": np.abs(late).mean(), "bias": late.mean(), "seasons": seasons}
+            listed[0].numbers["date_error_before"] = np.abs(np.round(days_before[own]) - seen).mean()
             misses.append((event, listed))
             notes += _bias_warning(
                 event, listed[0].numbers["bias"], bool(evidence.dates.is_fitted[own].any())
             )
+    notes += _worse_than_before(scores)
     notes += [_verdict(name, listed) for name, listed in scores.items()]
     return Validation(_table(scores, evidence.counts.is_catch), _by_season(evidence, days), misses)
+
+
+def _before_the_fit(problem: Problem) -> Floats:
+    """The workbook as it came. The search may start elsewhere: an input can be blank, or out of its range."""
+    untouched = Trials(problem.trials.model, [], problem.trials.pool, columns=problem.evidence.columns)
+    return np.asarray(problem.evidence.simulate(untouched, np.empty((1, 0)))[0])
 
 
 def _folds(evidence: Evidence) -> Indices:
@@ -78,13 +90,19 @@ def _folds(evidence: Evidence) -> Indices:
     return units if units.max() < _MOST_SINGLY else units % _GROUPS
 
 
-def _count_scores(evidence: Evidence, modelled: Floats, fold_of: Indices) -> dict[str, list[Score]]:
+def _count_scores(
+    evidence: Evidence, modelled: Floats, before: Floats, fold_of: Indices
+) -> dict[str, list[Score]]:
     counts = evidence.counts
-    methods = [Baseline(_MODEL, modelled), *count_baselines(evidence, fold_of)] if len(modelled) else []
+    baselines = count_baselines(evidence, fold_of) if len(modelled) else []
+
+    def rmse(predicted: Floats, own: Chosen) -> float:
+        return float(np.sqrt(np.mean((predicted - counts.observed)[own] ** 2)))
+
     return {
         column: [
-            Score(each.name, {"rmse": np.sqrt(np.mean((each.predicted - counts.observed)[own] ** 2))})
-            for each in methods
+            Score(_MODEL, {"rmse": rmse(modelled, own), "rmse_before": rmse(before, own)}),
+            *(Score(each.name, {"rmse": rmse(each.predicted, own)}) for each in baselines),
         ]
         for at, column in enumerate(counts.columns)
         if (own := counts.column == at).any()
@@ -93,7 +111,7 @@ def _count_scores(evidence: Evidence, modelled: Floats, fold_of: Indices) -> dic
 
 def _table(scores: dict[str, list[Score]], is_catch: bool) -> Table:
     has_dates = is_catch or any("date_error" in listed[0].numbers for listed in scores.values())
-    shown = _SCORES if has_dates else _SCORES[:1]
+    shown = [each for each in _SCORES if has_dates or each.name.startswith("rmse")]
     rows: list[list[Content]] = [
         [name, score.method, *(or_dash(score.numbers.get(each.name, np.nan)) for each in shown)]
         for name, listed in scores.items()
@@ -131,12 +149,28 @@ def _bias_warning(event: Measure, bias: float, is_fitted: bool) -> list[str]:
     return [f'Warning: the date of "{event.heading.name}" is {abs(bias):.1f} days {way} on average.{remedy}']
 
 
+def _worse_than_before(scores: dict[str, list[Score]]) -> list[str]:
+    """A loss too small to show in three digits is none."""
+    worse = []
+    for name, (model, *_) in scores.items():
+        for key, what in _ERRORS.items():
+            now, before = (float(f"{model.numbers.get(each, np.nan):.3g}") for each in (key, f"{key}_before"))
+            if now > before:
+                worse.append(f"{name} ({what}: {now:g}, against {before:g} before)")
+    if not worse:
+        return []
+    return [
+        f"Warning: in seasons left out, the fit made the model worse for {'; '.join(worse)}. "
+        "If that is what you go by, keep the old values, unless they were fitted to these same seasons."
+    ]
+
+
 def _verdict(observed: str, scores: list[Score]) -> str:
     own, *baselines = scores
     unbeaten = [
         f"{other.method} ({what}: {own.numbers[key]:.3g} against {theirs:.3g})"
         for other in baselines
-        for key, what in (("rmse", "RMSE"), ("date_error", "days of error"))
+        for key, what in _ERRORS.items()
         if np.isfinite(theirs := other.numbers.get(key, np.nan)) and not own.numbers[key] < theirs
     ]
     if unbeaten:
