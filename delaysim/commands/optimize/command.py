@@ -7,29 +7,24 @@ from functools import partial
 import numpy as np
 import polars as pl
 
+from delaysim.commands.optimize.candidates import axes_of
 from delaysim.commands.optimize.report import Findings, headlines, optimum_report
 from delaysim.commands.optimize.search import ranked, search
 from delaysim.commands.optimize.setting import Setting, every_year, from_today, own_season
 from delaysim.engine.program import Floats
-from delaysim.errors import InputError, Place, Problems, fault
-from delaysim.formula.dates import from_serial, to_serial
+from delaysim.errors import InputError, Place, fault
 from delaysim.formula.report import Style
 from delaysim.inputs.answers import Answers, Row
-from delaysim.inputs.variations import shifted, years_to_move
-from delaysim.modelling.builder import Period
-from delaysim.models.registry import declare
+from delaysim.inputs.variations import years_to_move
 from delaysim.project.frames import typed_series
 from delaysim.project.request import Project
-from delaysim.studies.factors import Factor, factor, with_values
+from delaysim.studies.factors import Factor, with_values
 from delaysim.studies.progress import progress
 from delaysim.studies.study import Study, reported
 from delaysim.studies.trials import Trials
 from delaysim.studies.workers import Workers, workers
 
-MOST_INPUTS = 3
 _MOST_RUNS = 70_000  # beyond these, not every candidate is tried
-_MOST_WHOLE = 1000
-_STEPS = 40  # of an input that is not a whole number
 
 
 def optimize(
@@ -40,7 +35,7 @@ def optimize(
     setting = (
         from_today(project, today) if today else every_year(project) if each_year else own_season(project)
     )
-    factors, axes = _axes(setting, vary)
+    factors, axes = axes_of(setting, vary)
     answers = with_values(setting.project.answers, factors, [axis[0] for axis in axes])
     actions = _varied_actions(answers, factors)
     idle = _without(answers, actions) if actions else setting.project.answers
@@ -92,8 +87,7 @@ class _Judge:
     ) -> None:
         self.seasons, self.report, self.reason = setting.seasons, report, ""
         shown = setting.shown
-        model = declare(answers, Period(shown.days, shown.start, tuple(shown.weather)))
-        self.trials = Trials(model, factors, pool, [measure], warnings=True)
+        self.trials = Trials(setting.declared(answers), factors, pool, [measure], warnings=True)
         self.years = [
             years_to_move(answers, each.start.year) if each.start and each.start != shown.start else {}
             for each in self.seasons
@@ -116,48 +110,6 @@ class _Judge:
     def warnings(self, candidate: Sequence[float]) -> list[str]:
         ((plan, *_), outcome), *_ = self.trials.run(np.array([candidate]), self.seasons[-1:])
         return plan.warnings(outcome).get(0, [])
-
-
-def _axes(setting: Setting, vary: Sequence[str]) -> tuple[list[Factor], list[Floats]]:
-    shown, problems, found = setting.shown, Problems(), {}
-    model = declare(setting.project.answers, Period(shown.days, shown.start, tuple(shown.weather)))
-    for text in vary:
-        with problems.gathered():
-            name, _, limits = text.partition("=")
-            each = factor(model, name.strip(), Place(f"--vary {text}"))
-            found[each.name] = each, _days(setting, each, limits) if each.is_date else _numbers(each, limits)
-    if not 1 <= len(vary) <= MOST_INPUTS:
-        problems.add(Place("--vary"), f"name 1 to {MOST_INPUTS} inputs to vary.")
-    problems.raise_any()
-    return [each for each, _ in found.values()], [axis for _, axis in found.values()]
-
-
-def _days(setting: Setting, each: Factor, limits: str) -> Floats:
-    """A range that is written for another year moves to the season."""
-    start = setting.shown.start
-    assert start
-    first, last = to_serial(start), to_serial(start) + setting.shown.days - 1
-    low, high = each.stated(limits) if limits else (first, last)
-    if high < first or low > last:
-        years = start.year - from_serial(low).year
-        years += shifted(from_serial(high), years) < start
-        low, high = (to_serial(shifted(from_serial(day), years)) for day in (low, high))
-    days = np.arange(max(low, first, to_serial(setting.today or start)), min(high, last) + 1)
-    if not len(days):
-        raise fault(
-            each.place,
-            "no day of this range is in the season and still to come. Give a later or wider range.",
-        )
-    return days
-
-
-def _numbers(each: Factor, limits: str) -> Floats:
-    if not limits and not np.isfinite([each.field.low, each.field.high]).all():
-        raise fault(each.place, f"give its range: {each.name}=LOW:HIGH.")
-    low, high = each.stated(limits) if limits else each.checked(each.field.low, each.field.high)
-    if each.is_whole:
-        return np.unique(np.linspace(low, high, min(int(high - low), _MOST_WHOLE) + 1).round())
-    return np.array([float(f"{value:.12g}") for value in np.linspace(low, high, _STEPS + 1)])
 
 
 def _varied_actions(answers: Answers, factors: Sequence[Factor]) -> list[Row]:

@@ -4,7 +4,10 @@ from dataclasses import dataclass, field, replace
 from datetime import date
 
 from delaysim.errors import InputError, Place, fault
+from delaysim.inputs.answers import Answers
 from delaysim.inputs.variations import in_year, season
+from delaysim.modelling.builder import Builder, Period
+from delaysim.models.registry import declare
 from delaysim.project.preparing import prepare
 from delaysim.project.request import Project
 from delaysim.studies.continuations import as_of, chosen_day, continuations, site_records, weather_of
@@ -21,6 +24,9 @@ class Setting:
     @property
     def shown(self) -> Season:
         return self.seasons[-1]
+
+    def declared(self, answers: Answers) -> Builder:
+        return declare(answers, Period(self.shown.days, self.shown.start, tuple(self.shown.weather)))
 
 
 def own_season(project: Project) -> Setting:

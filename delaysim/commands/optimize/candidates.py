@@ -1,0 +1,57 @@
+"""The values to try for each input that is varied."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from delaysim.commands.optimize.setting import Setting
+from delaysim.engine.program import Floats
+from delaysim.errors import Place, Problems, fault
+from delaysim.formula.dates import from_serial, to_serial
+from delaysim.inputs.variations import shifted
+from delaysim.studies.factors import Factor, factor
+
+MOST_INPUTS = 3
+_MOST_WHOLE = 1000
+_STEPS = 40  # of an input that is not a whole number
+
+
+def axes_of(setting: Setting, vary: Sequence[str]) -> tuple[list[Factor], list[Floats]]:
+    model, problems, found = setting.declared(setting.project.answers), Problems(), {}
+    for text in vary:
+        with problems.gathered():
+            name, _, limits = text.partition("=")
+            each = factor(model, name.strip(), Place(f"--vary {text}"))
+            found[each.name] = each, _days(setting, each, limits) if each.is_date else _numbers(each, limits)
+    if not 1 <= len(vary) <= MOST_INPUTS:
+        problems.add(Place("--vary"), f"name 1 to {MOST_INPUTS} inputs to vary.")
+    problems.raise_any()
+    return [each for each, _ in found.values()], [axis for _, axis in found.values()]
+
+
+def _days(setting: Setting, each: Factor, limits: str) -> Floats:
+    """A range that is written for another year moves to the season."""
+    start = setting.shown.start
+    assert start
+    first, last = to_serial(start), to_serial(start) + setting.shown.days - 1
+    low, high = each.stated(limits) if limits else (first, last)
+    if high < first or low > last:
+        years = start.year - from_serial(low).year
+        years += shifted(from_serial(high), years) < start
+        low, high = (to_serial(shifted(from_serial(day), years)) for day in (low, high))
+    days = np.arange(max(low, first, to_serial(setting.today or start)), min(high, last) + 1)
+    if not len(days):
+        raise fault(
+            each.place,
+            "no day of this range is in the season and still to come. Give a later or wider range.",
+        )
+    return days
+
+
+def _numbers(each: Factor, limits: str) -> Floats:
+    if not limits and not np.isfinite([each.field.low, each.field.high]).all():
+        raise fault(each.place, f"give its range: {each.name}=LOW:HIGH.")
+    low, high = each.stated(limits) if limits else each.checked(each.field.low, each.field.high)
+    if each.is_whole:
+        return np.unique(np.linspace(low, high, min(int(high - low), _MOST_WHOLE) + 1).round())
+    return np.array([float(f"{value:.12g}") for value in np.linspace(low, high, _STEPS + 1)])
