@@ -115,6 +115,21 @@ def test_trapping_days_and_plain_numbers(template):
     assert table["larva.D"].to_list() == pytest.approx(np.linspace(0.02, 0, 41))
 
 
+@pytest.mark.parametrize("year_length", [360, 300])
+def test_without_a_range_only_days_that_can_be_are_offered(year_length):
+    changes = {"trapping1.caught": 20, "year_length": year_length}
+    study = delaysim.optimize("voles", set=changes, vary=["trapping1.day"], minimize="with_trapping.final")
+    assert sorted(study.table["trapping1.day"]) == list(range(2, year_length + 1))
+    assert not any("Warning" in note for note in study.notes)
+
+
+def test_a_value_is_kept_if_another_varied_input_can_make_it_possible():
+    """An outing that catches nothing may be on any day."""
+    vary = ["trapping1.day", "trapping1.caught=0:40"]
+    table = delaysim.optimize("voles", vary=vary, minimize="with_trapping.final").table.drop_nulls()
+    assert table.filter(table["trapping1.day"] == 366)["trapping1.caught"].to_list() == [0]
+
+
 @pytest.mark.parametrize(
     ("options", "complaint"),
     [

@@ -6,9 +6,12 @@ import numpy as np
 
 from delaysim.commands.optimize.setting import Setting
 from delaysim.engine.program import Floats
+from delaysim.engine.single_run import calculator
 from delaysim.errors import Place, Problems, fault
 from delaysim.formula.dates import from_serial, to_serial
+from delaysim.formula.tree import all_of, names_in
 from delaysim.inputs.variations import shifted
+from delaysim.modelling.builder import Builder
 from delaysim.studies.factors import Factor, factor
 
 MOST_INPUTS = 3
@@ -22,11 +25,35 @@ def axes_of(setting: Setting, vary: Sequence[str]) -> tuple[list[Factor], list[F
         with problems.gathered():
             name, _, limits = text.partition("=")
             each = factor(model, name.strip(), Place(f"--vary {text}"))
-            found[each.name] = each, _days(setting, each, limits) if each.is_date else _numbers(each, limits)
+            axis = _days(setting, each, limits) if each.is_date else _numbers(each, limits)
+            found[each.name] = each, axis, bool(limits) or each.is_date
     if not 1 <= len(vary) <= MOST_INPUTS:
         problems.add(Place("--vary"), f"name 1 to {MOST_INPUTS} inputs to vary.")
     problems.raise_any()
-    return [each for each, _ in found.values()], [axis for _, axis in found.values()]
+    factors = [each for each, *_ in found.values()]
+    return factors, [
+        axis if is_final else _possible(model, each, axis, factors) for each, axis, is_final in found.values()
+    ]
+
+
+def _possible(model: Builder, each: Factor, axis: Floats, varied: Sequence[Factor]) -> Floats:
+    """A field's limits may be wider than this workbook's: a vole's year has no day 366.
+
+    What depends on the days or on another varied input is left to the runs, which then say why.
+    """
+    others = {cell for other in varied if other is not each for cell in other.cells}
+    conditions, read = [], set[str]()
+    for check in model.checks:
+        needed = model.needed_for(names_in(check.holds))
+        own = needed.intersection(each.cells)
+        if check.severity == "refuse" and own and not (needed & others or any(map(model.is_daily, needed))):
+            conditions.append(check.holds)
+            read |= own
+    if not conditions or each.field.shapes:
+        return axis
+    holds = calculator(model, [all_of(*conditions)], sorted(read))
+    allowed = np.array([holds([value] * len(read))[0] != 0 for value in axis])
+    return axis[allowed] if allowed.any() else axis
 
 
 def _days(setting: Setting, each: Factor, limits: str) -> Floats:
