@@ -8,6 +8,7 @@ from scipy.stats import qmc, sobol_indices
 from delaysim.engine.program import Floats
 from delaysim.errors import Place, fault
 from delaysim.formula.report import CHART_DATA, Chart, Content, Heading, Report, Series, Table, or_dash
+from delaysim.modelling.builder import Builder
 from delaysim.project.frames import as_frame
 from delaysim.project.preparing import prepare
 from delaysim.project.request import Project
@@ -47,32 +48,22 @@ def sensitivity(
     one_at_a_time = [np.where(np.arange(count) == at, end, base) for at in range(count) for end in ranges[at]]
     values = np.vstack([base, *one_at_a_time, _saltelli_rows(factors, ranges, samples, rng)])
 
-    weather = prepared.record.window(*prepared.days) if prepared.record else {}
     names = list(dict.fromkeys(measures or model.default_measures))
-    results, done = np.empty((len(names), len(values))), 0
-    reasons: dict[int, str] = {}
-    with workers(scheduler) as pool, progress("Varying the inputs") as report:
-        trials = Trials(model, factors, pool, names)
-        headings = [each.heading for each in trials.plan(base).measures]
-        for (plan, rows, _), outcome in trials.run(
-            values, [Season(model.period.days, model.period.start, weather)]
-        ):
-            found = plan.findings(outcome)
-            results[:, rows] = found.values
-            reasons |= {int(rows[run]): why for run, why in found.reasons.items()}
-            report((done := done + len(rows)) / len(values))
-    if 0 in reasons:
-        raise fault(None, reasons[0])
-
     notes = [
         f"{len(values):,} runs, with seed {seed}. Inputs are taken as independent, and even over their "
-        "ranges. Intervals are 95 %, by bootstrap."
+        "ranges. Intervals are 95 %, by bootstrap.",
+        *(
+            f"Warning: {each.name} has no one value in the workbook, so its own is taken to be {value:g}."
+            for each, value in zip(factors, base, strict=True)
+            if not _has_one_value(model, each)
+        ),
     ]
-    if reasons:
-        notes.append(
-            f"Warning: {len(reasons):,} runs cannot be done. Narrow the ranges. The first: "
-            f"{reasons[min(reasons)]}"
-        )
+    with workers(scheduler) as pool:
+        trials = Trials(model, factors, pool, names, warnings=True)
+        headings = [each.heading for each in trials.plan(base).measures]
+        weather = prepared.record.window(*prepared.days) if prepared.record else {}
+        results = _results(trials, values, Season(model.period.days, model.period.start, weather), notes)
+
     lines: list[list[Content]] = []
     for heading, outputs in zip(headings, results, strict=True):
         indices = _sobol(outputs[1 + 2 * count :], samples, rng, heading.name, notes)
@@ -81,28 +72,52 @@ def sensitivity(
             numbers = [*ranges[at], *ends[at], *indices[:, :, at].ravel()]
             lines.append([heading.name, factors[at].name, *map(or_dash, numbers)])
     table = _table(lines)
-    as_given: list[list[Content]] = [
-        [
-            each.name,
-            *(
-                None if (each.style == "date") != dated or np.isnan(value) else float(value)
-                for dated in (False, True)
-            ),
-        ]
-        for each, value in zip(headings, results[:, 0], strict=True)
-    ]
-    given = Table(
-        "With the workbook's own values",
-        [Heading("measure", "Measure", "text"), Heading("value", "Value"), Heading("date", "Date", "date")],
-        as_given,
-    )
     parts = [
         Table(name, table.headings, [line for line in lines if line[0] == name], CHART_DATA)
         for name in names[:_MOST_CHARTED]
     ]
     charts = [chart for part in parts for chart in _charts(part)]
-    report_ = Report(f"{project.answers.title}: sensitivity", [table, given, *parts], charts, notes)
-    return reported(as_frame(table), notes, project.files, lambda: report_)
+    tables = [table, _as_given(headings, results[:, 0]), *parts]
+    report = Report(f"{project.answers.title}: sensitivity", tables, charts, notes)
+    return reported(as_frame(table), notes, project.files, lambda: report)
+
+
+def _has_one_value(model: Builder, each: Factor) -> bool:
+    """Not if it is blank, or stands for rows that differ."""
+    cells = model.answers.locate(each.name, each.place)
+    return each.now is not None and len({row[field.name] for row, field in cells}) == 1
+
+
+def _results(trials: Trials, values: Floats, season: Season, notes: list[str]) -> Floats:
+    """Measures x rows of `values`, of which the first is the workbook's own."""
+    results, done = np.empty((len(trials.plan(values[0]).measures), len(values))), 0
+    reasons: dict[int, str] = {}
+    cautions: dict[int, str] = {}
+    with progress("Varying the inputs") as report:
+        for (plan, rows, _), outcome in trials.run(values, [season]):
+            found = plan.findings(outcome)
+            results[:, rows] = np.where(found.too_soon, np.nan, found.values)
+            reasons |= {int(rows[run]): why for run, why in found.reasons.items()}
+            cautions |= {int(rows[run]): note for run, note in found.notes.items()}
+            report((done := done + len(rows)) / len(values))
+    if 0 in reasons:
+        raise fault(None, reasons[0])
+    for said, what in ((reasons, "cannot be done. Narrow the ranges"), (cautions, "have a note")):
+        if said:
+            notes.append(f"Warning: {len(said):,} runs {what}. The first: {said[min(said)]}")
+    return results
+
+
+def _as_given(headings: Sequence[Heading], values: Floats) -> Table:
+    rows: list[list[Content]] = []
+    for each, value in zip(headings, values.tolist(), strict=True):
+        shown = None if np.isnan(value) else value
+        rows.append([each.name, None, shown] if each.style == "date" else [each.name, shown, None])
+    return Table(
+        "With the workbook's own values",
+        [Heading("measure", "Measure", "text"), Heading("value", "Value"), Heading("date", "Date", "date")],
+        rows,
+    )
 
 
 def _in_range(each: Factor, low: float, high: float, share: float | Floats) -> Floats:

@@ -56,6 +56,30 @@ def test_runs_that_cannot_be_done_withhold_the_indices(template, tmp_path):
     assert any("runs cannot be done" in note and "H of" in note for note in study.notes)
 
 
+def test_a_date_that_the_runs_end_cuts_short_is_not_taken_for_the_true_one():
+    """On 10 May three quarters of the cohort are still larvae."""
+    measures = ["larva.out.p50", "larva.out.total"]
+    study = delaysim.sensitivity("cohort", set={"end": "2003-05-10"}, measures=measures, samples=16)
+    dated, summed = (study.table.filter(measure=name) for name in measures)
+    for column in ("change_at_high", "first_order"):
+        assert dated[column].null_count() == 3 and summed[column].null_count() == 0
+    assert any(note.startswith("Warning") and "cut short" in note for note in study.notes)
+
+
+def test_what_a_run_warns_of_is_warned_of():
+    study = delaysim.sensitivity("voles", set={"initial_density": 1500}, samples=16)
+    assert any(note.startswith("Warning") and "above the capacity" in note for note in study.notes)
+
+
+def test_it_says_when_it_cannot_start_from_the_workbooks_own_value(template, tmp_path):
+    """A fox eats more of one prey than of another."""
+    path = edited(
+        template("food-web"), tmp_path / "a.xlsx", Ranges=[{"input": "fox.eaten", "low": 5, "high": 20}]
+    )
+    study = delaysim.sensitivity(path, measures=["fox.settled_mean"], samples=16)
+    assert any(note.startswith("Warning: fox.eaten has no one value") for note in study.notes)
+
+
 def test_the_food_webs_four_metrics_are_covered(template):
     table = delaysim.sensitivity(template("food-web"), samples=16).table
     for metric in ("period", "integral", "oscillation", "end_of_autumn"):
