@@ -1,12 +1,22 @@
-"""Redraws the manual's pictures of workbooks, from the examples. Needs LibreOffice and Poppler."""
+"""Redraws the manual's pictures, or those named. Needs LibreOffice, Poppler and Chromium."""
 
+import shutil
 import subprocess
+import sys
 import tempfile
+from contextlib import contextmanager
+from datetime import date
+from functools import partial
+from io import BytesIO
 from pathlib import Path
 
 import openpyxl
+import polars as pl
+from PIL import Image
+from playwright.sync_api import sync_playwright
 
 import delaysim
+from delaysim.project import catalogue
 
 DOCS = Path(__file__).parent
 SPRAY = {"treatment1.stages": "egg,larva", "treatment1.killed": 0.9, "treatment1.days": 10}
@@ -25,36 +35,105 @@ def by_substages(folder):
     return delaysim.compare(path, set=steady, measures=["larva.out.p50"])
 
 
-def pictures(folder):
-    """Each with the part of its first page that is shown: left, top, width and height, in inches."""
-    yield "bulletin", delaysim.forecast("codling-moth", today="2016-05-10"), (0.3, 0.3, 7.6, 4.2)
-    best = delaysim.optimize(
+def best_date():
+    return delaysim.optimize(
         "lobesia", set=SPRAY, vary=["treatment1.date"], minimize="egg.g2.in.total", today="2001-04-10"
     )
-    yield "best-date", best, (0.3, 0.3, 7.6, 3.7)
-    yield (
-        "fit",
-        delaysim.calibrate("codling-moth", observations=DOCS / "data/simulated-traps.csv"),
-        (0.35, 1.4, 5.3, 1.5),
-    )
-    yield "h", by_substages(folder), (0.35, 1.45, 3.8, 2.1)
-    yield "trapping", delaysim.compare("voles", measures=["with_trapping.final"]), (0.3, 0.3, 4.2, 3.6)
 
 
-def draw(name, workbook, box):
+def workbooks(folder):
+    """How each is made, and the part of a page that is shown: left, top, width and height, in inches."""
+    traps = DOCS / "data/simulated-traps.csv"
+    return {
+        "bulletin": (partial(delaysim.forecast, "codling-moth", today="2016-05-10"), (0.3, 0.3, 7.6, 4.2)),
+        "best-date": (best_date, (0.3, 0.3, 7.6, 3.7)),
+        "fit": (partial(delaysim.calibrate, "codling-moth", observations=traps), (0.35, 1.4, 5.3, 1.5)),
+        "h": (partial(by_substages, folder), (0.35, 1.45, 3.8, 2.1)),
+        "trapping": (
+            partial(delaysim.compare, "voles", measures=["with_trapping.final"]),
+            (0.3, 0.3, 4.2, 3.6),
+        ),
+        "daily": (
+            partial(delaysim.run, "cohort", set={"start": "2003-05-20"}),
+            (0.3, 0.3, 9.33, 2.32),
+            1800,
+            "Daily insect",
+        ),
+    }
+
+
+def show_alone(workbook, title):
+    """And one page wide."""
+    book = openpyxl.load_workbook(workbook)
+    for sheet in book:
+        sheet.sheet_state = "visible" if sheet.title == title else "hidden"
+    book.active = book[title]
+    book[title].page_setup.fitToWidth = 1
+    book.save(workbook)
+
+
+def draw(workbook, box, pixels=PIXELS, sheet=None):
+    if sheet:
+        show_alone(workbook, sheet)
     first_page = 'pdf:calc_pdf_Export:{"PageRange":{"type":"string","value":"1"}}'
     profile = f"-env:UserInstallation={(workbook.parent / 'profile').as_uri()}"
     convert = ["soffice", profile, "--headless", "--convert-to", first_page, "--outdir", workbook.parent]
     subprocess.run([*convert, workbook], check=True, capture_output=True)
-    dpi = round(PIXELS / box[2])
+    dpi = round(pixels / box[2])
     crop = [
         word for flag, inches in zip("xyWH", box, strict=True) for word in (f"-{flag}", f"{inches * dpi:.0f}")
     ]
-    files = [workbook.with_suffix(".pdf"), DOCS / "images" / name]
+    files = [workbook.with_suffix(".pdf"), DOCS / "images" / workbook.stem]
     subprocess.run(["pdftoppm", "-png", "-singlefile", "-r", str(dpi), *crop, *files], check=True)
+
+
+@contextmanager
+def opened_page():
+    command = [sys.executable, "-m", "delaysim", "app", "--no-browser"]
+    with (
+        subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as server,
+        sync_playwright() as playwright,
+    ):
+        try:
+            browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))
+            page = browser.new_page(viewport={"width": 1240, "height": 1500})
+            page.set_default_timeout(300_000)  # the engine may have to be compiled
+            page.goto(server.stdout.readline().split()[-1])
+            yield page
+        finally:
+            server.terminate()
+
+
+def draw_page(folder):
+    """The questions on the left, and the answer on the right."""
+    weather = catalogue.weather("champion", [2007, 2016], ["tmin", "tmax"])
+    weather.filter(pl.col("date") <= date(2016, 5, 10)).write_csv(folder / "orchard.csv")
+    with opened_page() as page:
+        page.click("[name=example][value=codling-moth]")
+        page.locator("#own-weather").wait_for()
+        page.set_input_files("#add-weather", folder / "orchard.csv")
+        page.get_by_role("button", name="Remove orchard.csv").wait_for()
+        page.get_by_role("button", name="Forecast", exact=True).click()
+        page.frame_locator("iframe").locator("footer").wait_for()
+        page.locator("iframe[style]").wait_for()  # it has grown to its content
+        page.mouse.move(0, 0)
+        whole = Image.open(BytesIO(page.screenshot(full_page=True)))
+        cut = (
+            round(page.evaluate("document.getElementById('answer').getBoundingClientRect().top + scrollY"))
+            - 10
+        )
+    both = Image.new("RGB", (2 * whole.width, cut), "white")
+    both.paste(whole)
+    both.paste(whole.crop((0, cut, whole.width, whole.height)), (whole.width, 0))
+    both.save(DOCS / "images/page.png", optimize=True)
 
 
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as scratch:
-        for name, result, box in pictures(Path(scratch)):
-            draw(name, result.write(Path(scratch) / f"{name}.xlsx"), box)
+        folder = Path(scratch)
+        for name in sys.argv[1:] or ["page", *workbooks(folder)]:
+            if name == "page":
+                draw_page(folder)
+            else:
+                make, *shown = workbooks(folder)[name]
+                draw(make().write(folder / f"{name}.xlsx"), *shown)
