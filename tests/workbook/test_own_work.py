@@ -198,3 +198,24 @@ def test_a_forecast_names_what_it_cannot_keep(template, tmp_path):
     study = delaysim.forecast(path, today="2003-04-01")
     study.write(tmp_path / "forecast.xlsx")
     assert any("a chart in the sheet Anna's report" in note for note in study.notes)
+
+
+def test_a_lost_note_on_the_weather_is_named_even_if_it_sounds_like_ours(template, tmp_path):
+    gappy = weather(date(2003, 4, 1), temperature=[20.0, None] * 5 + [20.0] * 40)
+    path = edited(template("cohort"), tmp_path / "input.xlsx", Weather=[], Scenarios=[])
+    period = {"start": "2003-04-01", "end": "2003-05-12"}
+    result = delaysim.run(path, gappy, period).write(tmp_path / "result.xlsx")
+    typed = {
+        "C5": "readings doubtful",
+        "C6": "temperature interpolated; logger down",
+        "C7": "probe left out in the sun",
+    }
+
+    def work(book, _):
+        assert book["Weather"]["C8"].value == "temperature interpolated"
+        for spot, text in typed.items():
+            book["Weather"][spot] = text
+
+    *_, warned = rerun(with_work(result, tmp_path, work), new_weather=WARM)
+    assert all(f"Weather!{spot} ({text})" in warned for spot, text in typed.items())
+    assert "Weather!C8" not in warned

@@ -6,6 +6,7 @@ from datetime import date, time, timedelta
 from functools import partial
 from typing import Any
 
+from delaysim.data.weather.assumed import ASSUMED
 from delaysim.tables.cells import fold
 from delaysim.workbook.addresses import is_like_a_cell
 from delaysim.workbook.book import WITH_OWN_WORK, Book, Worksheet
@@ -17,7 +18,10 @@ from delaysim.workbook.own_work.places import Match, Places, plain
 from delaysim.workbook.own_work.references import References
 from delaysim.workbook.reader import CHECKS
 
-_OUR_NOTE = re.compile(r"interpolated|set to 0|left out|assumed weather|readings")
+_OUR_NOTE = re.compile(
+    r"\w+ (interpolated|from a partial day|left out: .* in the source)|rain set to 0"
+    rf"|(impossible \w+|tmin above tmax) left out|{ASSUMED}, as in \d+( \([^)]*\))?"
+)
 
 
 class Carrier:
@@ -130,8 +134,8 @@ class Carrier:
         if spot[0] < table.first:
             return
         if region.kind == "weather" and cell.data_type == "s" and sheet.value(table.top, spot[1]) == "note":
-            is_kept = new and target and cell.value in str(new.content(*target))
-            if not (is_kept or _OUR_NOTE.search(cell.value)):
+            kept = str(new.content(*target) or "") if new and target else ""
+            if not all(part in kept or _OUR_NOTE.fullmatch(part) for part in cell.value.split("; ")):
                 self.losses.add(Loss.CELL, sheet, spot, cell.value)
         if new is None or target is None:
             if region.read and formula:
