@@ -15,16 +15,14 @@ _TABLE_LINE = "#D9D9D9"
 def looks_generated(cell: Any) -> bool:
     """Outside its tables, all that delaysim writes is in a colour of its own, or a merged paragraph."""
     line = cell.border.bottom and cell.border.bottom.color
-    is_paragraph = cell.column == 1 and cell.alignment.wrap_text and _is_merged(cell)
+    is_paragraph = (
+        cell.column == 1 and cell.alignment.wrap_text and cell.coordinate in cell.parent.merged_cells
+    )
     return bool(
         {*map(_exact, (cell.font.color, cell.fill.fgColor))} & COLOURS
         or _exact(line) == _TABLE_LINE
         or is_paragraph
     )
-
-
-def _is_merged(cell: Any) -> bool:
-    return cell.coordinate in cell.parent.merged_cells
 
 
 def _exact(colour: Any) -> str | None:

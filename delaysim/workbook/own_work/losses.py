@@ -29,7 +29,7 @@ class Loss(Enum):
 
 @dataclass
 class Losses:
-    _found: dict[Loss, list[str]] = field(default_factory=dict)
+    _attached: list[str] = field(default_factory=list)
     _cells: dict[tuple[Loss, str, int], list[tuple[int, object]]] = field(default_factory=dict)
 
     def add(self, loss: Loss, sheet: Places, spot: Spot, held: object) -> None:
@@ -46,20 +46,18 @@ class Losses:
             if each.sheet not in sheets or not _is_ours(each, sheets[each.sheet], charts):
                 named = f'{each.what} ("{_short(each.title)}")' if each.title else each.what
                 lost.append(f"{named} in the sheet {each.sheet}" if each.sheet else named)
-        self._found[Loss.ATTACHED] = list(dict.fromkeys(lost))
+        self._attached = list(dict.fromkeys(lost))
 
     def warnings(self) -> list[str]:
         """Cells go by their addresses in the workbook that was run."""
-        found = {loss: list(self._found.get(loss, ())) for loss in Loss}
+        found: dict[Loss, list[str]] = {loss: [] for loss in Loss} | {Loss.ATTACHED: self._attached}
         for (loss, title, column), cells in self._cells.items():
+            letters = column_letters(column)
             if len(cells) > _MOST_LISTED:
-                letters = column_letters(column)
                 span = f"{letters}{cells[0][0] + 1}:{letters}{cells[-1][0] + 1}"
                 found[loss].append(f"{len(cells):,} in {title}!{span} (such as {_short(cells[0][1])})")
             else:
-                found[loss] += [
-                    f"{title}!{column_letters(column)}{row + 1} ({_short(held)})" for row, held in cells
-                ]
+                found[loss] += [f"{title}!{letters}{row + 1} ({_short(held)})" for row, held in cells]
         return [f"Warning: {loss.value}: {'; '.join(each)}." for loss, each in found.items() if each]
 
 

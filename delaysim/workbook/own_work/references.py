@@ -45,7 +45,7 @@ class References:
             text = token.value
             if token.type == "FUNC" and token.subtype == "OPEN":
                 moved.is_by_position |= bool(_BY_POSITION.search(text))
-                moved.is_traceable &= not (_BY_POSITION.search(text) or _VOLATILE.search(text) or ":" in text)
+                moved.is_traceable &= not (moved.is_by_position or _VOLATILE.search(text) or ":" in text)
                 start, colon, function = text.rpartition(":")  # as in A1:INDEX(
                 text = (start and self._operand(start, home, moved, depth)) + colon + function
             elif token.subtype == "RANGE":
