@@ -51,10 +51,10 @@ class Reading:
 
 def read(selection: Selection) -> Reading:
     problems, request, reading = Problems(), selection.request, Reading()
-    # Faulty counts need not hide how the weather was read.
-    for each in (request, replace(request, observations=None, own_files={}))[
-        : 1 + bool(selection.single_files)
-    ]:
+    attempts = [request]
+    if selection.single_files:  # faulty counts need not hide how the weather was read
+        attempts.append(replace(request, observations=None, own_files={}))
+    for each in attempts:
         with problems.gathered():
             reading = _reading(load(each), selection, each is request, problems)
             break
