@@ -40,14 +40,9 @@ def declare(m: Builder) -> None:
         with m.problems.gathered():
             alpha, K = growth_and_capacity(m, row)
             hunters = dict.fromkeys(each["predator"] for each in m.answers.rows(DIET) if each["prey"] == name)
-            P, growth = Ref(name), Ref(name) * alpha * (1 - Ref(name) / K)
-            _biomass(
-                m,
-                row,
-                growth - sum_of(Ref(hunter) * Ref(f"{hunter}.{P.name}.phi") for hunter in hunters)
-                if hunters
-                else growth,
-            )
+            growth = Ref(name) * alpha * (1 - Ref(name) / K)
+            caught = sum_of(Ref(hunter) * Ref(f"{hunter}.{name}.phi") for hunter in hunters)
+            _biomass(m, row, growth - caught if hunters else growth)
     for row in predators.values():
         with m.problems.gathered():
             _predator(m, Predator(m, row), prey, year)
