@@ -131,8 +131,10 @@ class _Builder:
 
     def _fill(self, name: str, days: Days) -> Floats:
         values, options = days.values.copy(), self.source.options
-        known = np.flatnonzero(~np.isnan(values))
         missing = np.flatnonzero(np.isnan(values))
+        if not len(missing):
+            return values
+        known = np.flatnonzero(~np.isnan(values))
         if days.faults:
             missing = np.setdiff1d(missing, list(days.faults))
         if self.fills_with_zero(name):

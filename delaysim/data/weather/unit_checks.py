@@ -23,14 +23,17 @@ def _of_temperature(part: Part, name: str) -> Check | None:
     """Judges the whole record as well as the period: a winter in °F passes for a summer in °C."""
     readings, variable = part.readings, part.readings.variables[name]
     values = readings.numbers(name).values[part.rows]
-    ordinary = not ((values > BOUNDS[name].rarely_above) | (values < BOUNDS[name].rarely_below)).any()
+    is_rare = (values > BOUNDS[name].rarely_above) | (values < BOUNDS[name].rarely_below)
     apparent, is_celsius = readings.apparent_unit(name), variable.unit == "C"
-    if (ordinary and not apparent) or variable.is_set or variable.unit not in (None, "C"):
+    if not (is_rare.any() or apparent) or variable.is_set or variable.unit not in (None, "C"):
         return None
     days = readings.dated.days[part.rows]
     overall = apparent or likely_unit(values, name, is_celsius)
+    rare_days = days[is_rare].tolist()
 
     def check(first: int, last: int) -> None:
+        if not (overall or any(first <= day <= last for day in rare_days)):
+            return
         if likely := overall or likely_unit(values[(days >= first) & (days <= last)], name, is_celsius):
             raise _wrong_unit(readings, name, likely)
 

@@ -106,14 +106,15 @@ def convert(values: Floats, unit: str | None) -> Floats:
 
 def likely_unit(values: Floats, name: str, labelled_celsius: bool) -> str | None:
     """The unit that temperatures seem to be in, if too many of them are beyond belief as °C."""
-    known = values[~np.isnan(values)]
-    enough = max(min(3, len(known)), len(known) / 20, 1)
+    count = len(values) - int(np.count_nonzero(np.isnan(values)))
+    enough = max(min(3, count), count / 20, 1)
 
     def many_are_beyond(ceiling: float) -> bool:
-        return bool(np.count_nonzero((known > ceiling) | (known < -75)) >= enough)
+        return bool(np.count_nonzero((values > ceiling) | (values < -75)) >= enough)
 
     if not many_are_beyond(BOUNDS[name].rarely_above):  # most records: spare them the rest
         return None
+    known = values[~np.isnan(values)]
     ceiling = 60 if labelled_celsius else BOUNDS[name].rarely_above + 6
     if not labelled_celsius and len(known) >= 10 and not (known % 1).any():
         ceiling = BOUNDS[name].rarely_above  # services give °F and tenths as whole numbers, °C hardly ever
