@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from math import ceil
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,7 +15,7 @@ from delaysim.formula.model import Model
 from delaysim.formula.tree import Expr
 
 # Runs in a block: enough to pay for a step's dispatch, few enough for the cache.
-_MOST_LANES, _VECTOR = 64, 16
+_MOST_LANES, _VECTOR = 128, 16
 _MOST_HISTORY = 8_000_000
 
 
@@ -55,7 +56,8 @@ def run_job(job: Job) -> Outcome:
     program, runs = job.batchable.program, len(job.season_of)
     kernel = numba_kernel(job.batchable.code)
     affordable = max(1, _MOST_HISTORY // (job.days * max(1, len(program.rows))))
-    lanes = min(_MOST_LANES, -(-runs // _VECTOR) * _VECTOR, affordable)
+    blocks = ceil(runs / _MOST_LANES)
+    lanes = min(ceil(runs / blocks / _VECTOR) * _VECTOR, affordable)
     slots, history = _aligned(len(program.slots), lanes), _aligned(job.days, len(program.rows), lanes)
     outcome = Outcome(np.empty((len(program.figures), runs)), np.empty((job.days, job.batchable.kept, runs)))
     for first in range(0, runs, lanes):
