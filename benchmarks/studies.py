@@ -107,13 +107,12 @@ with tempfile.TemporaryDirectory() as name:
     delaysim.compare(template)  # compiling is not timed, here or by hand
     by_hand(seasons(weather)[:1], goes_on)
 
-    ours, study = min(
-        (timed(delaysim.compare, template, weather, each_year=True) for _ in range(3)),
-        key=lambda each: each[0],
-    )
-    hand, expected = min(
-        (timed(lambda: by_hand(seasons(weather), goes_on)) for _ in range(3)), key=lambda each: each[0]
-    )
+    ours = hand = np.inf
+    for _ in range(5):  # in turns, so that a busy spell of the machine slows both
+        seconds, study = timed(delaysim.compare, template, weather, each_year=True)
+        ours = min(ours, seconds)
+        seconds, expected = timed(lambda: by_hand(seasons(weather), goes_on))
+        hand = min(hand, seconds)
     sample = seasons(weather)[:100]
     plain, looped = timed(lambda: [plain_numpy(T, goes_on) for T in sample])
     plain *= runs / len(sample)
