@@ -22,9 +22,12 @@ def typed_series(name: str, values: Any, style: Style) -> pl.Series:
         return pl.Series(name, values, pl.String)
     if isinstance(values, list):
         values = [None if isinstance(each, str) else each for each in values]
-    series = pl.Series(name, np.asarray(values, dtype=float), nan_to_null=True)
+    numbers = np.asarray(values, dtype=float)
+    series = pl.Series(
+        name, numbers.round() - POLARS_DAY_ZERO if style == "date" else numbers, nan_to_null=True
+    )
     if style == "date":
-        return (series.round().cast(pl.Int32) - POLARS_DAY_ZERO).cast(pl.Date)
+        return series.cast(pl.Int32).cast(pl.Date)
     return series.cast(pl.Int64) if style == "whole" else series
 
 

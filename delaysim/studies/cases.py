@@ -17,7 +17,7 @@ from delaysim.inputs.variations import dates_in_year, in_scenario, scenario_chan
 from delaysim.modelling.builder import check_length
 from delaysim.project.preparing import declare_for_any_dates, needed_weather, run_days
 from delaysim.project.request import Project
-from delaysim.studies.plan import Plan, Season
+from delaysim.studies.plan import Plan, Season, Seasons
 from delaysim.studies.workers import runs_per_job
 
 _OF_THE_CASE = ("start", "end", "site")  # these change the days, not the equations
@@ -185,27 +185,45 @@ class Cases:
         return [*(whole or seasons)]
 
 
+class _Waiting:
+    """Runs that can share a job."""
+
+    def __init__(self, first: Case) -> None:
+        self.plan, self.room = first.plan, runs_per_job(first.season.days)
+        self.seasons = Seasons(first.season, self.room)
+        self.labels: list[Label] = []
+        self.numbers: list[dict[str, float]] = []
+
+    def add(self, case: Case) -> None:
+        self.seasons.add(case.season)
+        self.labels.append(case.label)
+        self.numbers.append(case.numbers)
+
+    def job(self) -> tuple[tuple[Plan, list[Label]], Job]:
+        # Neighbours of one year share the sun's course.
+        order = np.argsort([label.year or 0 for label in self.labels], kind="stable")
+        declared = self.plan.model.inputs
+        inputs = {
+            name: np.array([each.get(name, declared[name]) for each in self.numbers])[order]
+            for name in declared.keys() & set[str]().union(*self.numbers)
+        }
+        labels = [self.labels[at] for at in order.tolist()]
+        return (self.plan, labels), self.plan.job(inputs, self.seasons, order)
+
+
 def jobs(cases: Iterable[Case]) -> Iterator[tuple[tuple[Plan, list[Label]], Job]]:
-    waiting: dict[tuple[Plan, int], list[Case]] = {}
+    waiting: dict[tuple[Plan, int], _Waiting] = {}
     count = 0
     for case in cases:
-        key = (case.plan, case.season.days)
-        waiting.setdefault(key, []).append(case)
+        if (key := (case.plan, case.season.days)) not in waiting:
+            waiting[key] = _Waiting(case)
+        own = waiting[key]
+        own.add(case)
         count += 1
-        size = runs_per_job(case.season.days)
-        if count >= _MOST_WAITING * size:
-            key = max(waiting, key=lambda other: len(waiting[other]))
-        elif len(waiting[key]) < size:
-            continue
-        count -= len(waiting[key])
-        yield _job(waiting.pop(key))
-    yield from map(_job, waiting.values())
-
-
-def _job(cases: list[Case]) -> tuple[tuple[Plan, list[Label]], Job]:
-    plan = cases[0].plan
-    cases.sort(key=lambda case: case.label.year or 0)  # neighbours then share the sun's course
-    declared = plan.model.inputs
-    names = {name for case in cases for name in case.numbers if name in declared}
-    inputs = {name: np.array([case.numbers.get(name, declared[name]) for case in cases]) for name in names}
-    return (plan, [case.label for case in cases]), plan.job(inputs, [case.season for case in cases])
+        if len(own.labels) < own.room:
+            if count < _MOST_WAITING * own.room:
+                continue
+            key = max(waiting, key=lambda other: len(waiting[other].labels))
+        count -= len(waiting[key].labels)
+        yield waiting.pop(key).job()
+    yield from (each.job() for each in waiting.values())

@@ -29,6 +29,32 @@ class Season:
     weather: Mapping[str, Floats]
 
 
+class Seasons:
+    """Of one length, side by side. The weather is copied in, so that its file's batch need not be kept."""
+
+    def __init__(self, first: Season, room: int) -> None:
+        self.days = first.days
+        self.starts: list[float] = []
+        self._weather = {name: np.empty((room, self.days)) for name in first.weather}
+
+    @classmethod
+    def of(cls, seasons: Sequence[Season]) -> "Seasons":
+        gathered = cls(seasons[0], len(seasons))
+        for each in seasons:
+            gathered.add(each)
+        return gathered
+
+    def add(self, season: Season) -> None:
+        for name, rows in self._weather.items():
+            rows[len(self.starts)] = season.weather[name]
+        self.starts.append(to_serial(season.start or date.min))
+
+    def series(self, column: str) -> Floats:
+        if column == "date":
+            return np.asarray(np.add.outer(self.starts, np.arange(self.days)))
+        return self._weather[column][: len(self.starts)]
+
+
 @dataclass(frozen=True)
 class Findings:
     values: Floats  # measures x runs; NaN where there is none
@@ -86,19 +112,12 @@ class Plan:
         self._batchable = Batchable.of(model, list(figures), columns)
 
     def job(
-        self, inputs: Mapping[str, Floats], seasons: Sequence[Season], season_of: Sequence[int] | None = None
+        self, inputs: Mapping[str, Floats], seasons: Seasons, season_of: NDArray[np.intp] | None = None
     ) -> Job:
-        """The seasons have one length. By default each is one run."""
-        days, series = seasons[0].days, {}
-        for name, column in self.model.series.items():
-            if column == "date":
-                series[name] = np.array([to_serial(each.start or date.min) for each in seasons])[
-                    :, None
-                ] + np.arange(days)
-            else:
-                series[name] = np.array([each.weather[column] for each in seasons])
-        which = np.arange(len(seasons)) if season_of is None else np.asarray(season_of)
-        return Job(self._batchable, days, inputs, series, which)
+        """By default each season is one run."""
+        series = {name: seasons.series(column) for name, column in self.model.series.items()}
+        which = np.arange(len(seasons.starts)) if season_of is None else season_of
+        return Job(self._batchable, seasons.days, inputs, series, which)
 
     def refused(self, outcome: Outcome) -> NDArray[np.bool_]:
         holds = self._of(outcome, [each.holds for each in self.checks if each.severity == "refuse"])

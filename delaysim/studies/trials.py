@@ -14,7 +14,7 @@ from delaysim.inputs.variations import shifted
 from delaysim.modelling.builder import Builder, Period
 from delaysim.models.registry import declare, undated_period
 from delaysim.studies.factors import Factor, with_values
-from delaysim.studies.plan import Plan, Season
+from delaysim.studies.plan import Plan, Season, Seasons
 from delaysim.studies.workers import Workers, runs_per_job
 
 Indices = NDArray[np.intp]
@@ -84,7 +84,7 @@ class Trials:
                     used, which = np.unique(season_of, return_inverse=True)
                     yield (
                         (plan, row_of, season_of),
-                        plan.job(inputs, [seasons[each] for each in used], which.tolist()),
+                        plan.job(inputs, Seasons.of([seasons[each] for each in used]), which),
                     )
 
 

@@ -27,7 +27,7 @@ from delaysim.studies.continuations import (
     site_records,
     weather_of,
 )
-from delaysim.studies.plan import Plan
+from delaysim.studies.plan import Plan, Seasons
 from delaysim.studies.study import Study
 from delaysim.studies.workers import workers
 
@@ -89,7 +89,7 @@ def _outlooks(
     found = []
     with workers() as pool:
         jobs = (
-            ((site, plan, columns), plan.job({}, [*site.seasons.values(), *site.usual]))
+            ((site, plan, columns), plan.job({}, Seasons.of([*site.seasons.values(), *site.usual])))
             for site, plan, columns in sites
         )
         for tag, outcome in pool.run(jobs):

@@ -79,7 +79,7 @@ class Record:
         if self.audit:
             self.audit.check(day_number(start), day_number(end))
         days = slice((start - self.first).days, (end - self.first).days + 1)
-        return {name: values[days].copy() for name, values in self.values.items()}
+        return {name: values[days] for name, values in self.values.items()}
 
     def remarks(self, start: date, end: date) -> list[Remark]:
         first, last = day_number(start), day_number(end)
