@@ -21,8 +21,9 @@ from delaysim.inputs.answers import Answers, Entry, Row
 from delaysim.inputs.common import OBSERVATIONS, WEATHER
 from delaysim.inputs.reading_settings import COUNT_READING, read_options
 from delaysim.inputs.schema import Sheet
-from delaysim.modelling.builder import Builder, Period
-from delaysim.models.registry import KINDS, declare, undated_period
+from delaysim.modelling.builder import Builder
+from delaysim.models.registry import KINDS
+from delaysim.project.preparing import declare_for_any_dates
 from delaysim.project.request import PathLike, Request
 from delaysim.workbook.reader import Contents
 
@@ -65,19 +66,17 @@ def with_observations(
 
 def _observable(answers: Answers, weather: Weather | None, is_dated: bool) -> Observable:
     # Formulas may read further columns of the weather.
-    columns = [*MEASURED, *(weather.columns if weather else ())] if is_dated else None
+    columns = [*MEASURED, *(weather.columns if weather else ())] if is_dated else []
     if not (model := _declared(answers, columns)):
         return Observable(is_dated=is_dated)  # its faults are told when it is declared for the run
-    names = [name for name in {**model.columns, **model.on_demand} if name not in (columns or ())]
+    names = [name for name in {**model.columns, **model.on_demand} if name not in columns]
     measured = [measure.rpartition(".")[0] for measure in model.default_measures]
     return Observable(names, next((name for name in measured if name in names), names[-1]), is_dated)
 
 
-def _declared(answers: Answers, weather_columns: Sequence[str] | None) -> Builder | None:
+def _declared(answers: Answers, weather_columns: Sequence[str]) -> Builder | None:
     with suppress(InputError):
-        if weather_columns is None:
-            return declare(answers, undated_period(answers))
-        return declare(answers, Period(365, date(2001, 1, 1), tuple(weather_columns)))
+        return declare_for_any_dates(answers, None, weather_columns)
     return None
 
 

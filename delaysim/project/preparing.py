@@ -34,10 +34,12 @@ def needed_weather(model: Builder) -> list[str]:
 
 
 def declare_for_any_dates(answers: Answers, weather: Weather | None, columns: Sequence[str] = ()) -> Builder:
-    """For studies: the equations are the same whatever the days on which they run."""
-    if weather is None:
+    """The equations are the same whatever the days on which they run. `columns` replace the weather's."""
+    if weather:
+        columns = columns or weather.columns
+    elif not columns:
         return declare(answers, undated_period(answers))
-    return declare(answers, Period(365, date(2001, 1, 1), tuple(columns or weather.columns)))
+    return declare(answers, Period(365, date(2001, 1, 1), tuple(columns)))
 
 
 def prepare(project: Project) -> Prepared:
