@@ -23,6 +23,7 @@ from delaysim.formula import arithmetic as a
 Code = NDArray[np.uint32]
 
 NEGLIGIBLE = 1e-150  # a cascade's tail would otherwise turn subnormal, which is a hundred times slower
+_FLUSH_EVERY = 8  # days: that is often enough for the commonest step, a third of which it would be
 _STEPS = (
     "dot", "add dot", "sum", "add sum", "*", "+", "-", "/", "copy", "load", "store", "IF", "<", "<=", "=",
     "both", "either", "larger", "smaller", "earliest", "ABS", "SQRT", "^", "EXP", "LN", "SIN", "COS", "ASIN",
@@ -152,7 +153,9 @@ def _steps(code: Code, r: Floats, history: Floats, day: int, least: float) -> No
         step, to, x, y, z, w = code[at, 0], code[at, 1], code[at, 2], code[at, 3], code[at, 4], code[at, 5]
         total = code[at, 6]
         # fmt: off
-        if step == DOT:
+        if step == DOT and day % _FLUSH_EVERY:
+            for i in runs: r[to, i] = r[x, i] * r[y, i] + r[z, i] * r[w, i]
+        elif step == DOT:
             for i in runs: r[to, i] = _flushed(r[x, i] * r[y, i] + r[z, i] * r[w, i], least)
         elif step == ADD_DOT:
             for i in runs: r[to, i] = _flushed(r[total, i] + r[x, i] * r[y, i] + r[z, i] * r[w, i], least)
