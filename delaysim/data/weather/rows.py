@@ -95,22 +95,21 @@ class Readings:
 
     def irregular(self, names: Sequence[str], starts: Indices) -> NDArray[np.bool_]:
         """For sites whose rows begin at `starts`: has any a gap, a doubt or a value worth a remark?"""
-        days = self.dated.days
-        odd = np.empty(len(days), dtype=np.bool_)
-        np.not_equal(days[1:], days[:-1] + 1, out=odd[1:])
-        odd[starts] = self.sub_daily or any(
-            self.apparent_unit(name) or not self._is_daily(name) for name in names
-        )
+        if self.sub_daily or any(self.apparent_unit(name) or not self._is_daily(name) for name in names):
+            return np.ones(len(starts), dtype=np.bool_)
         values = {name: self.numbers(name).values for name in names}
+        odd_days = np.append(False, np.diff(self.dated.days) != 1)
+        odd_days[starts] = False
+        if "tmin" in values and "tmax" in values:
+            odd_days |= values["tmin"] > values["tmax"]
+        odd = np.logical_or.reduceat(odd_days, starts)
         for name, column in values.items():
             bounds = BOUNDS.get(name, UNBOUNDED)
-            if not (column.min() >= bounds.rarely_below and column.max() <= bounds.rarely_above):
-                odd |= ~((column >= bounds.rarely_below) & (column <= bounds.rarely_above))
-        if "tmin" in values and "tmax" in values:
-            odd |= values["tmin"] > values["tmax"]
+            low, high = (extreme.reduceat(column, starts) for extreme in (np.minimum, np.maximum))
+            odd |= ~((low >= bounds.rarely_below) & (high <= bounds.rarely_above))  # so is a NaN
         if "rain" in values:
-            odd[starts] |= unbelievable_yearly(self.variables["rain"], values["rain"], starts) > 0
-        return np.logical_or.reduceat(odd, starts)
+            odd |= unbelievable_yearly(self.variables["rain"], values["rain"], starts) > 0
+        return odd
 
     def days(self, rows: Indices, name: str, span: range, keep_impossible: bool = False) -> Days:
         """`span` holds the days of these rows, counted from 1970."""
