@@ -20,7 +20,7 @@ from delaysim.modelling.measures import ends_too_soon, measure, peak
 from delaysim.studies.study import CUT_SHORT
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(slots=True)
 class Season:
     """The days and the weather of a run."""
 

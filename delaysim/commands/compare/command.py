@@ -9,6 +9,7 @@ import polars as pl
 
 from delaysim.commands.compare.report import comparison_report
 from delaysim.errors import InputError, Place, fault
+from delaysim.formula.dates import to_serial
 from delaysim.formula.report import Heading
 from delaysim.modelling.builder import Builder
 from delaysim.project.frames import typed_series
@@ -18,8 +19,6 @@ from delaysim.studies.cases import Cases, Label, Variant, jobs
 from delaysim.studies.progress import progress
 from delaysim.studies.study import Study, reported
 from delaysim.studies.workers import workers
-
-_LABELS = {"scenario": pl.Int64, "site": pl.String, "year": pl.Int64, "start": pl.Date, "end": pl.Date}
 
 
 def compare(project: Project, each_year: bool, measures: Sequence[str], scheduler: str | None) -> Study:
@@ -103,19 +102,19 @@ def _rows(
     reasons: Sequence[str | None],
     notes: Sequence[str | None],
 ) -> pl.DataFrame:
-    own = [
-        pl.Series(name, [label[at] for label in labels], kind)
-        for at, (name, kind) in enumerate(_LABELS.items())
-    ]
+    scenarios, sites, years, starts, ends = zip(*labels, strict=True) if labels else [()] * len(Label._fields)
     measured = [
         typed_series(heading.name, each, heading.style)
         for heading, each in zip(headings, values, strict=True)
     ]
     return pl.DataFrame(
         [
-            *own[:3],
+            pl.Series("scenario", scenarios, pl.Int64),
+            pl.Series("site", sites, pl.String),
+            pl.Series("year", years, pl.Int64),
             *measured,
-            *own[3:],
+            typed_series("start", [day and to_serial(day) for day in starts], "date"),
+            typed_series("end", [day and to_serial(day) for day in ends], "date"),
             pl.Series("reason", reasons, pl.String),
             pl.Series("note", notes, pl.String),
         ]
