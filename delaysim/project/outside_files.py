@@ -10,9 +10,9 @@ from pathlib import Path
 
 import polars as pl
 
-from delaysim.data.count_columns import Observable
-from delaysim.data.count_words import NOT_READ, role_of
-from delaysim.data.counts import read_observations
+from delaysim.data.counts.columns import Observable
+from delaysim.data.counts.reader import read_observations
+from delaysim.data.counts.words import NOT_READ, role_of
 from delaysim.data.weather.reader import Weather, read_weather
 from delaysim.data.weather.units import MEASURED, TEMPERATURES
 from delaysim.errors import InputError, Place, fault

@@ -2,8 +2,8 @@ from datetime import date
 
 import pytest
 
-from delaysim.data.count_columns import Observable
-from delaysim.data.counts import read_observations
+from delaysim.data.counts.columns import Observable
+from delaysim.data.counts.reader import read_observations
 from delaysim.data.rearing.reader import read_lab
 from delaysim.data.trapping import read_trapping
 from delaysim.tables.options import ReadOptions

@@ -13,7 +13,7 @@ import pytest
 from data.weather.test_forms import FORMS
 from data.weather.test_services import LAYOUTS
 from data.weather.test_site_record import STATIONS
-from delaysim.data.counts import read_observations
+from delaysim.data.counts.reader import read_observations
 from delaysim.data.rearing.reader import read_lab
 from delaysim.data.trapping import read_trapping
 from delaysim.data.weather.reader import read_weather

@@ -7,8 +7,8 @@ from datetime import date
 
 import numpy as np
 
-from delaysim.data.count_columns import traps_of
-from delaysim.data.count_words import role_of, week_in
+from delaysim.data.counts.columns import traps_of
+from delaysim.data.counts.words import role_of, week_in
 from delaysim.errors import fault
 from delaysim.files.grid import Cell, Unreadable
 from delaysim.tables.cells import is_written_date, quoted, to_stamp, to_text, with_year

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from difflib import get_close_matches
 
-from delaysim.data.count_words import role_of
+from delaysim.data.counts.words import role_of
 from delaysim.errors import InputError, Place, fault, nearest, suggestion
 from delaysim.files.grid import Cell
 from delaysim.tables.cells import fold

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 import polars as pl
 
-from delaysim.data.count_columns import traps_of
+from delaysim.data.counts.columns import traps_of
 from delaysim.errors import fault, suggestion
 from delaysim.tables.cells import fold
 from delaysim.tables.numbers import read_texts

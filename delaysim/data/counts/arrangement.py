@@ -4,7 +4,7 @@ import re
 
 import numpy as np
 
-from delaysim.data.count_words import role_of, week_in
+from delaysim.data.counts.words import role_of, week_in
 from delaysim.tables.cells import is_written_date
 from delaysim.tables.date_columns import holds_dates
 from delaysim.tables.numbers import without_missing

@@ -1,4 +1,4 @@
-"""Observations from the field: counts, and the dates of events."""
+"""Reads a sheet of observations: counts, and the dates of events."""
 
 import re
 from collections.abc import Callable, Mapping, Sequence
@@ -8,12 +8,12 @@ from pathlib import Path
 import numpy as np
 import polars as pl
 
-from delaysim.data.count_arrangement import row_per_visit
-from delaysim.data.count_columns import CountColumns, Observable, count_columns
-from delaysim.data.count_dates import SETTING, dated_counts
-from delaysim.data.count_readings import SECONDS, added_by_day
-from delaysim.data.count_species import of_one_species
-from delaysim.data.count_words import NOT_READ, role_of
+from delaysim.data.counts.arrangement import row_per_visit
+from delaysim.data.counts.columns import CountColumns, Observable, count_columns
+from delaysim.data.counts.dates import SETTING, dated_counts
+from delaysim.data.counts.readings import SECONDS, added_by_day
+from delaysim.data.counts.species import of_one_species
+from delaysim.data.counts.words import NOT_READ, role_of
 from delaysim.data.plain_table import keyed, only_table, places
 from delaysim.data.weather.headers import Meaning, meaning_of
 from delaysim.errors import Problems, fault

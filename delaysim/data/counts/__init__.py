@@ -1,0 +1,1 @@
+"""Observations from the field: trap sheets, counts and dates."""
