@@ -23,7 +23,7 @@ from delaysim.formula import arithmetic as a
 Code = NDArray[np.uint32]
 
 NEGLIGIBLE = 1e-150  # a cascade's tail would otherwise turn subnormal, which is a hundred times slower
-_FLUSH_EVERY = 8  # days: that is often enough for the commonest step, a third of which it would be
+_FLUSH_EVERY = 8  # days; enough for a sum of two products, where flushing is a third of the work
 _STEPS = (
     "dot", "add dot", "sum", "add sum", "*", "+", "-", "/", "copy", "load", "store", "IF", "<", "<=", "=",
     "both", "either", "larger", "smaller", "earliest", "ABS", "SQRT", "^", "EXP", "LN", "SIN", "COS", "ASIN",
