@@ -84,6 +84,10 @@ class Answers:
         labels = ", ".join(filter(None, (self.settings["label"], self.settings["applied_scenario"])))
         return f"{self.form.title} ({labels})" if labels else self.form.title
 
+    def unit_of(self, field: Field) -> str:
+        letter = field.degrees_by and self.settings[field.degrees_by]
+        return field.unit.replace("°C", f"°{letter}") if letter else field.unit
+
     def rows(self, sheet: Sheet) -> list[Row]:
         """Leaves out the rows that wait for a scenario."""
         rows = self.tables.get(sheet.title, ())

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 from delaysim.formula.functions import FUNCTIONS
 from delaysim.formula.model import DAILY, Model, Value
 from delaysim.formula.spelling import in_symbols
-from delaysim.inputs.schema import Form
+from delaysim.inputs.answers import Answers
 from delaysim.workbook.addresses import Address
 from delaysim.workbook.book import INK, Book, Region, Worksheet
 from delaysim.workbook.cells import Computed
@@ -54,8 +54,8 @@ def _sections(book: Book, sheet: Worksheet, sections: Iterable[tuple[str, Sequen
                 book.put(sheet, line, column, text, "words")
 
 
-def write_help(book: Book, form: Form) -> None:
-    sheet = book.sheet(HELP)
+def write_help(book: Book, answers: Answers) -> None:
+    sheet, form = book.sheet(HELP), answers.form
     intro = (
         "Every input of this model. "
         "To use one that your workbook lacks, add a row (in Settings), a column or a sheet "
@@ -65,7 +65,7 @@ def write_help(book: Book, form: Form) -> None:
     _page(book, sheet, intro, {"name": 30, "unit": 16, "meaning": 76, "allowed": 34})
     tables = (form.settings, *form.tables)
     sections = [
-        (f"Sheet {table.title}", [(f.name, f.unit, f.meaning, f.allowed) for f in table.fields])
+        (f"Sheet {table.title}", [(f.name, answers.unit_of(f), f.meaning, f.allowed) for f in table.fields])
         for table in tables
     ]
     terms = list(form.guide)

@@ -122,7 +122,9 @@ class InputSheets:
         top = 3 if table.open_ended else 5
         if not table.open_ended:
             limits = [
-                "; ".join(filter(None, [each.unit, "choose" if each.choices else each.allowed]))
+                "; ".join(
+                    filter(None, [self.answers.unit_of(each), "choose" if each.choices else each.allowed])
+                )
                 for each in fields
             ]
             for line, texts in ((3, [each.meaning for each in fields]), (4, limits)):

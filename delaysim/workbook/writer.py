@@ -53,7 +53,7 @@ def write_template(
         if report:
             _write_report(book, report)
         InputSheets(book, replace(answers, original=None)).write(weather)
-        write_help(book, answers.form)
+        write_help(book, answers)
 
 
 def write_report(path: Path, report: Report) -> None:
@@ -131,7 +131,7 @@ def _fill(book: Book, showing: Showing, live: bool, old: OldBook | None) -> list
     report.write(model.tables, model.charts, showing.notes, cells.put, cells.at.all_days, in_banner=in_banner)
     checks = book.sheet(CHECKS, INK) if live else None
     write_equations(book, model)
-    write_help(book, answers.form)
+    write_help(book, answers)
     carrier = Carrier(old, book, inputs.own_sheets) if old else None
     if carrier:
         carrier.carry_cells()  # before the checks count them

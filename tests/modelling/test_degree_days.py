@@ -1,6 +1,7 @@
 """Extension models as they are published."""
 
 import numpy as np
+import openpyxl
 import pytest
 from numpy.testing import assert_allclose
 
@@ -81,6 +82,18 @@ def test_a_base_of_50_gets_a_question_whose_answer_works(template):
     )
     notes = delaysim.run(template("cohort"), constant(5), {"degree_day_unit": "F"}).notes
     assert "looks like °C" in notes[-1]
+
+
+@pytest.mark.parametrize(("example", "degrees"), [("cabbage-maggot", "°F"), ("codling-moth", "°C")])
+def test_thresholds_are_headed_with_the_unit_that_they_are_read_in(template, example, degrees):
+    book = openpyxl.load_workbook(template(example))
+    hints, headers = book["Stages"].iter_rows(min_row=5, max_row=6, values_only=True)
+    over = {header: hint.partition(";")[0] for header, hint in zip(headers, hints, strict=True) if hint}
+    in_help = {row[0]: row[1] for row in book["Help"].values}
+    for units in (over, in_help):
+        assert (units["t_base"], units["t_upper"]) == (degrees, degrees)
+        assert units["degree_days"] == f"{degrees} × days"
+    assert (in_help["extra_heat"], in_help["t_min"]) == (f"{degrees} × days", "°C")
 
 
 def test_extra_heat_counts_from_the_biofix_even_in_the_cold(template):

@@ -64,12 +64,13 @@ CURVES = {
     "sharpe-schoolfield": Curve(sharpe_schoolfield, "Schoolfield et al., 1981", ("t_low", "t_high")),
 }
 
+DEGREE_DAY_UNIT = "degree_day_unit"
 _celsius = partial(Field, unit="°C", low=-50, high=70, optional=True)
 _positive = partial(Field, positive=True, optional=True)
 CURVE_FIELDS = (
-    _celsius("t_base", "No development below it"),
-    _positive("degree_days", "Heat that the stage needs", "°C × days"),
-    _celsius("t_upper", "No faster above it", high=120),
+    _celsius("t_base", "No development below it", degrees_by=DEGREE_DAY_UNIT),
+    _positive("degree_days", "Heat that the stage needs", "°C × days", degrees_by=DEGREE_DAY_UNIT),
+    _celsius("t_upper", "No faster above it", high=120, degrees_by=DEGREE_DAY_UNIT),
     _positive("days", "A fixed delay", "days"),
     _positive("a", "The curve's scale"),
     _celsius("t_min", "Lower threshold"),

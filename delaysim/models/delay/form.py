@@ -6,7 +6,7 @@ from functools import partial
 from delaysim.inputs.common import form
 from delaysim.inputs.schema import ONLY_IN_SCENARIO, SOURCE, Field, Sheet, choice, name_field, share
 from delaysim.modelling.parameters import PARAMETERS
-from delaysim.modelling.rate_curves.choices import CURVE_FIELDS, CURVES
+from delaysim.modelling.rate_curves.choices import CURVE_FIELDS, CURVES, DEGREE_DAY_UNIT
 from delaysim.modelling.rate_curves.day_course import CUTOFFS, WAVES
 
 MOST_SUBSTAGES, MOST_GENERATIONS = 200, 200
@@ -113,7 +113,13 @@ STAGES = Sheet(
             optional=True,
             since=2,
         ),
-        _newer("extra_heat", "Added to each day's degree-days, so that time counts too", "°C × days", low=0),
+        _newer(
+            "extra_heat",
+            "Added to each day's degree-days, so that time counts too",
+            "°C × days",
+            low=0,
+            degrees_by=DEGREE_DAY_UNIT,
+        ),
         _newer(
             "own_temperature",
             "Where it lives (bark, soil, water), by formula. Blank: the air",
@@ -234,7 +240,7 @@ _COURSE = choice(
     optional=True,
 )
 _UNIT = choice(
-    "degree_day_unit",
+    DEGREE_DAY_UNIT,
     "Of t_base, t_upper, degree_days and extra_heat. Blank: °C",
     "C",
     "F",
