@@ -67,7 +67,7 @@ class Simulation:
                 *record.notes(*self._prepared.days),
             ]
         self.run = run_model(model, weather, days)
-        self.notes = [
+        said = [
             *notes,
             *reading,
             *project.answers.notes,
@@ -75,6 +75,7 @@ class Simulation:
             *_unused(model),
             *(f"Warning: {each}" for each in self.run.warnings),
         ]
+        self.notes = list(dict.fromkeys(said))
 
     def write_workbook(self, path: Path, live: bool = True, bulletins: Sequence[Report] = ()) -> list[str]:
         """Returns a warning for whatever of the user's own work it could not keep."""

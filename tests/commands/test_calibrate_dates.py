@@ -1,8 +1,10 @@
 """Fitting to dates, on simulated seasons."""
 
 from datetime import date, timedelta
+from itertools import takewhile
 
 import numpy as np
+import openpyxl
 import polars as pl
 import pytest
 
@@ -164,5 +166,7 @@ def test_it_warns_when_the_fit_is_worse_than_none(with_event, seasons, tmp_path)
     assert model["date_error_before"] == 4 < model["date_error"]
     (warning,) = (note for note in study.notes if "made the model worse for half out" in note)
     assert warning.startswith("Warning") and "against 4 before" in warning
-    assert warning in str(stored(study.write(tmp_path / "fitted.xlsx"))["Summary"])
+    summary = openpyxl.load_workbook(study.write(tmp_path / "fitted.xlsx"))["Summary"]
+    lines = [cell.value for cell in summary["A"]]
+    assert warning in takewhile(bool, lines[lines.index("Take care") :])
     assert warning in study.write(tmp_path / "fitted.html").read_text(encoding="utf-8")

@@ -19,7 +19,6 @@ from delaysim.commands.calibrate.seasons import observed_seasons, run_in
 from delaysim.commands.calibrate.validation import validate
 from delaysim.engine.program import Floats
 from delaysim.errors import Place, fault
-from delaysim.formula.report import Report
 from delaysim.inputs.answers import Entry
 from delaysim.inputs.common import OBSERVATIONS
 from delaysim.modelling.builder import Builder
@@ -76,18 +75,15 @@ def calibrate(project: Project, fit: Sequence[str], seed: int, only_site: str | 
     @cache
     def fitted_run() -> Simulation:
         remark = "From the fit: these are values, and do not follow later changes."
-        tables = [replace(table, note=" ".join([remark, *notes[1:]]))]
+        warnings = [note for note in notes if note.startswith("Warning")]
+        tables = [replace(table, note=" ".join([remark, *(n for n in notes[1:] if n not in warnings)]))]
         if validation:
             tables += [
                 replace(each, note=remark) for each in (validation.table, validation.by_season) if each.rows
             ]
         answers = with_misses(with_fit(project.answers, factors, best), validation, evidence.seasons_seen)
         shown = in_latest_season(replace(project, answers=answers), evidence.seasons)
-        return Simulation(shown, True, tables, notes[:1])
-
-    def reports() -> list[Report]:
-        run = report_of(fitted_run())
-        return [replace(run, notes=[*(note for note in notes if note.startswith("Warning")), *run.notes])]
+        return Simulation(shown, True, tables, [notes[0], *warnings])
 
     return Study(
         as_frame(table),
@@ -95,7 +91,7 @@ def calibrate(project: Project, fit: Sequence[str], seed: int, only_site: str | 
         project.files,
         lambda path: fitted_run().write_workbook(path),
         as_frame(validation.table) if validation else None,
-        reports,
+        lambda: [report_of(fitted_run())],
     )
 
 
