@@ -12,7 +12,8 @@ from editing import edited, weather
 from excel_rules import broken_rules
 from spreadsheet import differences, needs_office, stored
 
-SMALL = ("cohort", "lobesia", "slugs", "voles", "equations", "cabbage-maggot")
+SMALL = ("cohort", "voles", "equations")
+OF_THEIR_OWN_STRUCTURE = (*SMALL, "lobesia", "plum-moth", "redbanded-leafroller", "slugs", "food-web")
 COMPUTED = ("Summary", "Daily", "Derived", "Chart data", "Fit", "Checks")
 SPRAY = {
     "treatment1.date": "2001-04-28",
@@ -146,6 +147,10 @@ EDITS = {
 }
 
 
+def large_but_for(quick, names):
+    return [pytest.param(name, marks=[] if name in quick else [pytest.mark.large]) for name in names]
+
+
 def computed(sheets):
     """Without the notes of the summary, which tell of the run that wrote the file."""
     sheets = {title: rows for title, rows in sheets.items() if title.startswith(COMPUTED)}
@@ -169,10 +174,7 @@ def test_the_recalculator_really_recalculates(recalculator, tmp_path):
     ]
 
 
-@pytest.mark.parametrize(
-    "example",
-    [pytest.param(name, marks=[] if name in SMALL else [pytest.mark.large]) for name in delaysim.examples()],
-)
+@pytest.mark.parametrize("example", large_but_for(SMALL, delaysim.examples()))
 def test_an_example_recalculates_to_its_stored_values_within_excels_rules(
     template, recalculator, tmp_path, example
 ):
@@ -183,7 +185,7 @@ def test_an_example_recalculates_to_its_stored_values_within_excels_rules(
     assert broken_rules(path) == broken_rules(template(example)) == []
 
 
-@pytest.mark.parametrize("example", EDITS)
+@pytest.mark.parametrize("example", large_but_for(OF_THEIR_OWN_STRUCTURE, EDITS))
 def test_an_edited_result_equals_a_fresh_run(template, recalculator, tmp_path, example):
     changes, edits = EDITS[example]
     assert_follows(
