@@ -156,6 +156,16 @@ def test_help_loads_no_numeric_library():
     assert "calibrate" in done.stdout and done.stdout.endswith("[]\n")
 
 
+@pytest.mark.large
+def test_only_the_first_study_tells_of_the_compiler(tmp_path):
+    fresh = {**os.environ, "NUMBA_CACHE_DIR": str(tmp_path / "cache")}
+    first, second = (
+        python(MAIN, "compare", "cohort", "-o", tmp_path / name, env=fresh) for name in ("1.csv", "2.csv")
+    )
+    assert first.stderr.count("Compiling the engine") == 1
+    assert (second.returncode, second.stderr) == (0, "")
+
+
 def test_a_run_needs_no_compiler_and_no_utf8_and_takes_any_path(tmp_path):
     folder = tmp_path / "données d'été"
     folder.mkdir()
