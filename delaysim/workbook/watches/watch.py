@@ -46,7 +46,8 @@ def same_count(sheet: Worksheet, top: int, last: int, column: int) -> tuple[str,
     """Below the table, several words in a cell are a remark."""
     whole, below = (Address(sheet.name, row, column).to(last + ROWS_BELOW) for row in (top, last + 1))
     filled = sum(sheet.content(row, column) is not None for row in range(top, last + 1))
-    rest = [sheet.content(row, column) for row in range(last + 1, last + ROWS_BELOW + 1)]
+    end = min(last + ROWS_BELOW, sheet.dim_rowmax or 0)
+    rest = [sheet.content(row, column) for row in range(last + 1, end + 1)]
     filled += sum(cell is not None and " " not in str(cell).strip() for cell in rest)
     return (
         f'COUNTA({whole})-SUMPRODUCT(ISNUMBER(FIND(" ",TRIM({below})))*1)={filled}',
