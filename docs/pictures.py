@@ -47,7 +47,7 @@ def workbooks(folder):
     return {
         "bulletin": (partial(delaysim.forecast, "codling-moth", today="2016-05-10"), (0.3, 0.3, 7.6, 4.2)),
         "best-date": (best_date, (0.3, 0.3, 7.6, 3.7)),
-        "fit": (partial(delaysim.calibrate, "codling-moth", observations=traps), (0.35, 1.4, 5.3, 1.5)),
+        "fit": (partial(delaysim.calibrate, "codling-moth", observations=traps), (0.35, 1.58, 5.3, 1.5)),
         "h": (partial(by_substages, folder), (0.35, 1.45, 3.8, 2.1)),
         "trapping": (
             partial(delaysim.compare, "voles", measures=["with_trapping.final"]),
